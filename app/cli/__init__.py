@@ -1,0 +1,1 @@
+"""The `yure` command, one module a subcommand."""

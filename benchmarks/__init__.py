@@ -1,0 +1,1 @@
+"""Speed and memory, measured as ratios beside peers in one run."""

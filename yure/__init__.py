@@ -1,0 +1,1 @@
+"""Real-time earthquake shaking and damage estimates."""

@@ -1,0 +1,1 @@
+"""Ratings of roads, land, bridges and tanks, and the order to inspect them in."""

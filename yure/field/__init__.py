@@ -1,0 +1,1 @@
+"""The bedrock field: the grid, the smoothness QP, station checks and calibration."""

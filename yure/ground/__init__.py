@@ -1,0 +1,1 @@
+"""Soil profiles, wave propagation and site curves."""

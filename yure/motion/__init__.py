@@ -1,0 +1,1 @@
+"""Records, peaks, SI, intensity and spectra."""

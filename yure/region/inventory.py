@@ -1,0 +1,58 @@
+"""What an agency brings: its stations, sites, roads and ground, read and checked but not yet built."""
+
+from dataclasses import dataclass, field
+
+from shapely import Geometry
+
+from yure.arrays import Floats, Texts
+from yure.columns import Table
+from yure.ground.profile import Profile
+from yure.settings import RegionSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """The rows of one site file. Ids are distinct."""
+
+    ids: Texts
+    lat: Floats
+    lon: Floats
+    #: The other columns that the file has, under their English names: floats with NaN where blank, or text.
+    #: Ground is `pga_a`, `pga_b`, `si_a`, `si_b`, `vs30`, `landform` and `boring` (a key of `borings`).
+    columns: Table = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Road:
+    """A piece of a route: a LineString in (lon, lat)."""
+
+    route: str
+    line: Geometry
+    #: 1 to 3 for a designated emergency transport route, else 0.
+    emergency_class: int = 0
+
+
+@dataclass(frozen=True)
+class Area:
+    """A municipality or the like: a Polygon or MultiPolygon in (lon, lat). Parts may share an id."""
+
+    id: str
+    name: str
+    shape: Geometry
+
+
+@dataclass(frozen=True, eq=False)
+class Inventory:
+    settings: RegionSettings
+    #: By layer, those that there are of `stations`, `points`, `cells`, `bridges` and `tanks`.
+    places: dict[str, Places]
+    #: Height and width of a cell in degrees, where the cells lie on a mesh.
+    cell_degrees: tuple[float, float] | None = None
+    roads: tuple[Road, ...] = ()
+    areas: tuple[Area, ...] = ()
+    #: By file name without its ending.
+    borings: dict[str, Profile] = field(default_factory=dict)
+    #: The owner's bridge curves, from `fragility.csv`.
+    fragility: Table = field(default_factory=dict)
+    #: What the reader mended or passed over, for the user to see.
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,24 @@
+"""A region's settings, as `region.toml` gives them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RegionSettings:
+    name: str = ""
+    #: Times with no offset in files are read in this zone, and screens and reports show it.
+    timezone: str = "Asia/Tokyo"
+    #: Made-up ground or inventory: every result says so.
+    synthetic: bool = False
+    grid_km: float = 10.0
+    section_m: float = 500.0
+    #: How far a road section looks for a boring.
+    boring_reach_m: float = 500.0
+    #: How near to a road a bridge must be to take that section's shaking.
+    bridge_reach_m: float = 100.0
+    #: For a site with no ground of its own and no cell near; results mark it `assumed`.
+    assumed_vs30: float = 300.0
+    #: A healthy station that did not trigger shook less than this.
+    trigger_gal: float = 5.0
+    #: The edition of the Specifications for Highway Bridges that FL follows: 1996 or 2017.
+    fl_edition: int = 2017

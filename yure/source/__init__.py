@@ -1,0 +1,1 @@
+"""Hypocentres, attenuation relations, scenarios and synthetic motions."""

@@ -1,0 +1,1 @@
+"""SQL tables and queries, and the Redis cache: the only code that knows either."""

@@ -1,0 +1,3 @@
+"""The release number, recorded in every result."""
+
+__version__ = "1.0.0"
