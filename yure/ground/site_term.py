@@ -1,4 +1,4 @@
-"""The nonlinear Vs30 site term of Seyhan & Stewart 2014 (as in Boore et al. 2014), and curves fitted to it."""
+"""The nonlinear Vs30 site term of Seyhan & Stewart 2014 (in Boore et al. 2014), and curves fitted to it."""
 
 from typing import NamedTuple
 

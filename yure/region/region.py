@@ -1,0 +1,93 @@
+"""A built region, and its file: one line of header with the format and a checksum, then an archive."""
+
+import hashlib
+import os
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from yure import archive
+from yure.damage.assets import Assets
+from yure.errors import InputError
+from yure.field.calibration import Calibration
+from yure.field.grid import Grid
+from yure.field.sites import Sites
+from yure.settings import RegionSettings
+from yure.shapes import Areas, Shapes
+from yure.source.long_period import LongPeriodModel
+
+FORMAT_VERSION = 1
+_HEADER = re.compile(rb"yure-region (\d{1,6}) sha256:([0-9a-f]{64})\n")
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """All that can be worked out before the earthquake."""
+
+    settings: RegionSettings
+    grid: Grid
+    #: By layer; every one of `SITE_LAYERS` is there, if only with no rows.
+    sites: dict[str, Sites]
+    areas: Areas
+    section_lines: Shapes
+    #: Height and width of a cell in degrees, where the cells lie on a mesh.
+    cell_degrees: tuple[float, float] | None
+    assets: Assets
+    calibration: Calibration | None = None
+    long_period: LongPeriodModel | None = None
+    #: What the build mended, assumed or passed over.
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of the contents, as in the file's header."""
+        return hashlib.sha256(archive.pack(self)).hexdigest()
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Region":
+        """Open a file that `yure region build` or `yure calibrate` wrote."""
+        file = Path(path)
+        if file.is_dir():
+            raise InputError(f"{file} is a folder. Build it first: yure region build {file} --out REGION")
+        try:
+            return cls.from_bytes(file.read_bytes(), str(file))
+        except OSError as error:
+            raise InputError(f"{file}: {error.strerror}") from error
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the file whole or not at all, since a running service may be watching it."""
+        file = Path(path)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        partial = file.with_name(f".{file.name}.{os.getpid()}.partial")
+        try:
+            partial.write_bytes(self.to_bytes())
+            partial.replace(file)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def to_bytes(self) -> bytes:
+        body = archive.pack(self)
+        checksum = hashlib.sha256(body).hexdigest()
+        vars(self).setdefault("checksum", checksum)
+        return f"yure-region {FORMAT_VERSION} sha256:{checksum}\n".encode() + body
+
+    @classmethod
+    def from_bytes(cls, data: bytes, source: str = "region") -> "Region":
+        header = _HEADER.match(data)
+        if header is None:
+            raise InputError(f"{source} is not a region file. Make one with `yure region build`.")
+        version, checksum = int(header[1]), header[2].decode()
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{source} has region format {version}, and this Yure reads up to {FORMAT_VERSION}. "
+                "Upgrade Yure."
+            )
+        body = data[header.end() :]
+        if hashlib.sha256(body).hexdigest() != checksum:
+            raise InputError(
+                f"{source} is damaged or cut short: its checksum is wrong. Copy or build it again."
+            )
+        region: Region = archive.unpack(body, cls)
+        vars(region)["checksum"] = checksum
+        return region

@@ -1,0 +1,224 @@
+"""One estimate of one earthquake: its layers, its summary, and where it came from."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC
+from functools import cached_property
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+from yure.columns import Coded, Table, plain, python_values, records, row_count, take
+from yure.damage.assets import Assets
+from yure.damage.inspections import inspection_list
+from yure.damage.rating import RATINGS
+from yure.damage.summaries import by_area, by_route
+from yure.errors import InputError
+from yure.field.calibration import Calibration
+from yure.field.grid import Grid
+from yure.field.sites import SITE_LAYERS, Sites
+from yure.motion.scale import intensity_class
+from yure.settings import RegionSettings
+from yure.shapes import Areas, Shapes
+from yure.source.long_period import LongPeriodModel
+from yure.source.origin import Origin
+from yure.version import __version__
+
+LAYERS = (*SITE_LAYERS, "areas", "routes", "inspections")
+STATUSES = ("used", "downweighted", "rejected", "silent")
+UNITS = {
+    "pga_gal": "cm/s²",
+    "si_cms": "cm/s",
+    "jma_intensity": "JMA instrumental intensity",
+    "pga_sigma": "log10",
+    "si_sigma": "log10",
+    "intensity_sigma": "JMA instrumental intensity",
+}
+
+Kind = Literal["real", "drill", "scenario", "replay"]
+
+
+class Prepared(Protocol):
+    """What the pure code reads of a region, which is built and stored above it."""
+
+    @property
+    def settings(self) -> RegionSettings: ...
+    @property
+    def checksum(self) -> str: ...
+    @property
+    def grid(self) -> Grid: ...
+    @property
+    def sites(self) -> Mapping[str, Sites]: ...
+    @property
+    def areas(self) -> Areas: ...
+    @property
+    def section_lines(self) -> Shapes: ...
+    @property
+    def cell_degrees(self) -> tuple[float, float] | None: ...
+    @property
+    def assets(self) -> Assets: ...
+    @property
+    def calibration(self) -> Calibration | None: ...
+    @property
+    def long_period(self) -> LongPeriodModel | None: ...
+
+
+@dataclass(frozen=True)
+class Provenance:
+    method: str
+    #: What the map rests on. With `none`, every value is missing.
+    basis: Literal["readings", "hypocentre", "none"]
+    origin: Origin | None = None
+    notes: tuple[str, ...] = ()
+    kind: Kind = "real"
+    event_id: str = ""
+    revision: int | None = None
+    software_version: str = __version__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """Shaking and ratings at every site. Lists and summaries are drawn from them when first asked for."""
+
+    region: Prepared
+    provenance: Provenance
+    #: The computed columns of each site layer, in the region's row order; and of other layers, if stored.
+    values: Mapping[str, Table]
+    _drawn: dict[str, Table] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        return f"Estimate({self.provenance!r})"
+
+    @property
+    def event_id(self) -> str:
+        """The service's id for the event, or else the hypocentre's own."""
+        origin = self.provenance.origin
+        return self.provenance.event_id or (origin.id if origin else "")
+
+    def stamped(self, **marks: Any) -> "Estimate":
+        """The same estimate with other `event_id`, `revision` or `kind`."""
+        return replace(self, provenance=replace(self.provenance, **marks))
+
+    def layer(self, name: str) -> Table:
+        """One of `LAYERS`, as a column name to array mapping."""
+        if name not in LAYERS:
+            raise InputError(f"There is no layer {name!r}. The layers are {', '.join(LAYERS)}.")
+        if name not in SITE_LAYERS:
+            return self._computed(name)
+        sites, areas = self.region.sites[name], self.region.areas
+        # Row -1, for a site in no area, finds the empty label put last.
+        area_rows = np.where(sites.area < 0, len(areas), sites.area)
+        about: Table = {
+            "area": Coded(area_rows, (*areas.ids.tolist(), "")),
+            "area_name": Coded(area_rows, (*areas.names.tolist(), "")),
+            "vs30": sites.vs30_ms,
+            "landform": np.where(sites.landform < 0, np.nan, sites.landform),
+            **sites.attributes,
+        }
+        table: Table = {"id": sites.ids, "lat": sites.lat, "lon": sites.lon, **self.values[name]}
+        return table | {column: about[column] for column in about if column not in table}
+
+    def computed(self) -> dict[str, Table]:
+        """All that is not already in the region: what a store keeps, with the provenance."""
+        return {name: self._computed(name) for name in LAYERS}
+
+    def _computed(self, name: str) -> Table:
+        if name in self.values:
+            return self.values[name]
+        if name not in self._drawn:
+            sites, areas = self.region.sites, self.region.areas
+            if name == "routes":
+                self._drawn[name] = by_route(sites, self.values)
+            else:
+                self._drawn[name] = (by_area if name == "areas" else inspection_list)(
+                    sites, self.values, areas
+                )
+        return self._drawn[name]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The headline, fit for JSON."""
+        provenance, region, stations = self.provenance, self.region, self.layer("stations")
+        by_status = {status: int((plain(stations["status"]) == status).sum()) for status in STATUSES}
+        return {
+            "event": self.event_id or None,
+            "revision": provenance.revision,
+            "kind": provenance.kind,
+            "synthetic": region.settings.synthetic,
+            "basis": provenance.basis,
+            "origin": _describe_origin(provenance.origin),
+            **self._peaks(),
+            "stations_reporting": row_count(stations) - by_status["silent"],
+            "stations": by_status,
+            **_stations_to_look_at(stations),
+            "ratings": {
+                name: _count_ratings(self.values[name])
+                for name in SITE_LAYERS
+                if "rating" in self.values[name]
+            },
+            "notes": list(provenance.notes),
+            "units": UNITS,
+            "method": provenance.method,
+            "region": {
+                "name": region.settings.name,
+                "timezone": region.settings.timezone,
+                "checksum": region.checksum,
+                "calibrated": region.calibration is not None,
+                "sites": {name: len(region.sites[name]) for name in SITE_LAYERS},
+            },
+            "software_version": provenance.software_version,
+        }
+
+    def _peaks(self) -> dict[str, Any]:
+        """The highest estimates anywhere, and the highest intensity that a trusted station observed."""
+        stations = self.values["stations"]
+        trusted = plain(stations["status"]) != "rejected"
+        observed = plain(stations["observed_intensity"])[trusted]
+        intensity, layer, row = self._highest("jma_intensity")
+        place = None
+        if intensity is not None:
+            site = next(records(take(self.layer(layer), slice(row, row + 1))))
+            place = {"layer": layer} | {
+                key: site.get(key) for key in ("id", "lat", "lon", "area", "area_name")
+            }
+        return {
+            "max_intensity": intensity,
+            "max_intensity_class": None if intensity is None else intensity_class(intensity).tolist()[0],
+            "max_intensity_at": place,
+            "max_observed_intensity": python_values(np.fmax.reduce(observed, initial=np.nan, keepdims=True))[
+                0
+            ],
+            "max_pga_gal": self._highest("pga_gal")[0],
+            "max_si_cms": self._highest("si_cms")[0],
+        }
+
+    def _highest(self, column: str) -> tuple[float | None, str, int]:
+        best: tuple[float | None, str, int] = (None, "", 0)
+        for name in SITE_LAYERS:
+            values = plain(self.values[name][column])
+            if np.isfinite(values).any():
+                row = int(np.nanargmax(values))
+                if best[0] is None or values[row] > best[0]:
+                    best = (python_values(values[row : row + 1])[0], name, row)
+        return best
+
+
+def _describe_origin(origin: Origin | None) -> dict[str, Any] | None:
+    if origin is None:
+        return None
+    time = origin.time and origin.time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+    return asdict(origin) | {"time": time}
+
+
+def _stations_to_look_at(stations: Table) -> dict[str, Any]:
+    named = {column: stations[column] for column in ("id", "name", "reason")}
+    return {
+        "rejected_stations": list(records(take(named, plain(stations["status"]) == "rejected"))),
+        "silent_in_strong_shaking": list(records(take(named, plain(stations["silent_in_strong_shaking"])))),
+    }
+
+
+def _count_ratings(values: Table) -> dict[str, int]:
+    rating = values["rating"]
+    assert isinstance(rating, Coded)
+    return dict(zip(RATINGS, np.bincount(rating.codes, minlength=len(RATINGS)).tolist(), strict=True))
