@@ -1,0 +1,151 @@
+"""Plane waves that travel vertically through level layers on a half-space (multiple reflection).
+
+Nothing here is particular to S waves: a column of P-wave velocities carries vertical motion.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from yure.arrays import Floats, Ints
+from yure.errors import InputError
+from yure.ground.profile import Profile
+
+Complexes = NDArray[np.complexfloating]
+#: A motion at the top of the bedrock: as it would be with the soil taken away (2E), or as it is (E + F).
+BaseMotion = Literal["outcrop", "within"]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`thickness_m` has one value a layer; the others have one more, for the half-space."""
+
+    thickness_m: Floats
+    velocity_ms: Floats
+    density_tm3: Floats
+    damping: Floats
+
+    @classmethod
+    def of(cls, profile: Profile, damping: float = 0.0) -> "Column":
+        """The profile down to its bedrock, at small strain. `damping` is the soil's; the bedrock has none."""
+        if not 0 <= damping < 1:
+            raise InputError(f"Damping {damping:g} is outside 0…1. Give a ratio: 0.02 for 2 %.")
+        bedrock, soil = profile.require_bedrock(), profile.above_bedrock
+        return cls(
+            thickness_m=profile.thickness_m[soil],
+            velocity_ms=np.append(profile.vs_ms[soil], bedrock.vs_ms),
+            density_tm3=np.append(profile.density_tm3[soil], bedrock.density_tm3),
+            damping=np.append(np.full(soil.sum(), damping), 0.0),
+        )
+
+    def __len__(self) -> int:
+        return len(self.thickness_m)
+
+    @property
+    def depth_m(self) -> Floats:
+        """The top of each layer, and of the half-space."""
+        return np.append(0.0, np.cumsum(self.thickness_m))
+
+    @property
+    def travel_time_s(self) -> float:
+        return float((self.thickness_m / self.velocity_ms[:-1]).sum())
+
+    @property
+    def complex_velocity_ms(self) -> Complexes:
+        """From SHAKE91's complex modulus, G(1 − 2h² + 2ih√(1 − h²))."""
+        return self.velocity_ms * (np.sqrt(1 - self.damping**2) + 1j * self.damping)
+
+    @property
+    def delay_s(self) -> Complexes:
+        """The time to cross each layer; the imaginary part is the loss on the way."""
+        return self.thickness_m / self.complex_velocity_ms[:-1]
+
+    @property
+    def contrast(self) -> Complexes:
+        """(1 − α)/2 at the bottom of each layer, α being its impedance over that of the layer below."""
+        impedance = self.density_tm3 * self.complex_velocity_ms
+        return (1 - impedance[:-1] / impedance[1:]) / 2
+
+    def split(self, thickest_m: ArrayLike) -> tuple["Column", Ints]:
+        """The same ground in thinner layers, and the layer that each of them came from."""
+        parts = np.maximum(np.ceil(self.thickness_m / np.asarray(thickest_m) - 1e-9), 1).astype(int)
+        layer = np.repeat(np.arange(len(self)), parts)
+        rows = np.append(layer, len(self))
+        thickness_m = (self.thickness_m / parts)[layer]
+        return Column(thickness_m, self.velocity_ms[rows], self.density_tm3[rows], self.damping[rows]), layer
+
+
+def descend(crossing: Complexes, contrast: Complexes) -> tuple[Complexes, Complexes]:
+    """The rising and the falling wave at the top of each layer and of the half-space; both are 1 at the surface.
+
+    `crossing` is exp(−iω·delay), by layer and frequency. Each row leaves out its factor exp(iω·delay from the
+    surface), which in damped soil grows past any floating-point range; callers put back what does not cancel.
+    """
+    rising = np.empty((len(crossing) + 1, crossing.shape[1]), crossing.dtype)
+    falling = np.empty_like(rising)
+    rising[0] = falling[0] = 1
+    up, down, exchanged = rising[0], falling[0], np.empty_like(rising[0])
+    for there_and_back, share, next_up, next_down in zip(
+        crossing * crossing, contrast.astype(crossing.dtype), rising[1:], falling[1:], strict=True
+    ):
+        np.multiply(down, there_and_back, out=next_down)
+        np.subtract(up, next_down, out=exchanged)
+        exchanged *= share
+        np.subtract(up, exchanged, out=next_up)
+        next_down += exchanged
+        up, down = next_up, next_down
+    return rising, falling
+
+
+def base_motion(rising: Complexes, falling: Complexes, base: BaseMotion) -> Complexes:
+    return 2 * rising[-1] if base == "outcrop" else rising[-1] + falling[-1]
+
+
+def depth_transfer(column: Column, frequency_hz: ArrayLike, base: BaseMotion = "outcrop") -> Complexes:
+    """The motion at each of `column.depth_m` over the base motion, shape (depths, frequencies)."""
+    exponent = -2j * np.pi * np.atleast_1d(frequency_hz)
+    rising, falling = descend(np.exp(np.outer(column.delay_s, exponent)), column.contrast)
+    from_base_s = np.append(np.cumsum(column.delay_s[::-1])[::-1], 0.0)
+    return (rising + falling) * np.exp(np.outer(from_base_s, exponent)) / base_motion(rising, falling, base)
+
+
+def transfer_function(column: Column, frequency_hz: ArrayLike, base: BaseMotion = "outcrop") -> Complexes:
+    """The surface motion over the base motion. Over the incident wave E, it is twice that for `outcrop`."""
+    exponent = -2j * np.pi * np.atleast_1d(frequency_hz)
+    rising, falling = descend(np.exp(np.outer(column.delay_s, exponent)), column.contrast)
+    return 2 * np.exp(column.delay_s.sum() * exponent) / base_motion(rising, falling, base)
+
+
+def first_peak(column: Column, base: BaseMotion = "outcrop") -> tuple[float, float] | None:
+    """Period in s and height of the transfer function's longest-period peak; None if it amplifies nothing."""
+    if not len(column):
+        return None
+    # Heavy soil on a thin soft seam rings well below the quarter-wavelength frequency, so the search is wide.
+    frequency_hz = np.geomspace(0.02, 50, 4000) / (4 * column.travel_time_s)
+    gain = np.abs(transfer_function(column, frequency_hz, base))
+    peaks = np.flatnonzero((gain[1:-1] > gain[:-2]) & (gain[1:-1] >= gain[2:]) & (gain[1:-1] > 1 + 1e-4))
+    if not len(peaks):
+        return None
+    near_hz = np.linspace(frequency_hz[peaks[0]], frequency_hz[peaks[0] + 2], 401)
+    near = np.abs(transfer_function(column, near_hz, base))
+    return float(1 / near_hz[near.argmax()]), float(near.max())
+
+
+def stepped_phases(delay_s: Complexes, step_hz: float, count: int, scale: ArrayLike = 1.0) -> Complexes:
+    """scale · exp(−iω·delay) at 0, 1, 2, … times `step_hz`, in single precision, shape (delays, count).
+
+    Products of a coarse and a fine table stand in for all but about 2√count of the exponentials in a row.
+    """
+    width = math.isqrt(count) + 1
+    steps = np.concatenate([np.arange(width), np.arange(0, count, width)])
+    exponent = np.outer(-2j * np.pi * step_hz * delay_s, steps)
+    turn = np.remainder(exponent.imag, 2 * np.pi).astype(np.float32)
+    # The floor keeps products clear of subnormal numbers, which many processors handle a hundred times slower.
+    size = np.exp(np.maximum(exponent.real, -15.0).astype(np.float32))
+    table = np.empty(exponent.shape, np.complex64)
+    table.real, table.imag = size * np.cos(turn), size * np.sin(turn)
+    coarse = table[:, width:] * np.asarray(scale, dtype=np.complex64).reshape(-1, 1)
+    return (coarse[:, :, None] * table[:, None, :width]).reshape(len(delay_s), -1)[:, :count]

@@ -1,0 +1,89 @@
+"""Kinds of soil, their usual properties, and the names that boring logs give them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+Group = Literal["clay", "sand", "gravel", "rock"]
+
+
+@dataclass(frozen=True)
+class Soil:
+    """What to assume of a layer when its log gives only a name."""
+
+    group: Group
+    #: Below the water table.
+    unit_weight_knm3: float
+    d50_mm: float | None
+    fines_pct: float | None
+    #: False where the figures are not a row of the Specifications for Highway Bridges.
+    verified: bool = True
+
+
+#: Soil above the water table is this much lighter, in every row of the Specifications' table.
+DRY_LIGHTER_KNM3 = 2.0
+
+SOILS: dict[str, Soil] = {
+    "topsoil": Soil("clay", 17.0, 0.02, 80),
+    "clay": Soil("clay", 16.5, 0.005, 95, verified=False),
+    "peat": Soil("clay", 13.0, 0.005, 95, verified=False),
+    "loam": Soil("clay", 14.0, 0.02, 80, verified=False),
+    "silt": Soil("clay", 17.5, 0.025, 75),
+    "sandy_silt": Soil("clay", 18.0, 0.04, 65),
+    "silty_sand": Soil("sand", 18.0, 0.07, 50),
+    "very_fine_sand": Soil("sand", 18.5, 0.1, 40),
+    "fine_sand": Soil("sand", 19.5, 0.15, 30),
+    "sand": Soil("sand", 20.0, 0.35, 10),
+    "coarse_sand": Soil("sand", 20.0, 0.6, 0),
+    "gravel": Soil("gravel", 21.0, 2.0, 0),
+    # Ground of unstated grading counts as medium sand, so that it is never passed as safe from liquefaction.
+    "fill": Soil("sand", 20.0, 0.35, 10, verified=False),
+    "unknown": Soil("sand", 20.0, 0.35, 10, verified=False),
+    "weathered_rock": Soil("rock", 20.0, None, None, verified=False),
+    "rock": Soil("rock", 20.0, None, None, verified=False),
+}
+
+# Both languages put the main soil last: 砂混じりシルト and "sandy silt" are silts.
+_WORDS = {
+    "topsoil": r"top ?soil|表土|耕土|耕作土|黒ボク",
+    "clay": r"clay|cohesive|mud|粘土|粘性土|ヘドロ|泥土?",
+    "peat": r"peat|organic(?: soil)?|有機質土|腐[植食]土|泥炭|ピート",
+    "loam": r"loam|ローム|火山灰質粘性土|火山灰土?",
+    "silt": r"silt|シルト",
+    "sandy_silt": r"sandy silt|砂質シルト",
+    "silty_sand": r"(?:silty|clayey) (?:fine )?sand|(?:シルト|粘土)質(?:微?細)?砂",
+    "very_fine_sand": r"very fine sand|微細?砂",
+    "fine_sand": r"fine sand|細砂",
+    "sand": r"sand|砂質土|砂|シラス|しらす|マサ土?|まさ土?|真砂土?",
+    "coarse_sand": r"coarse sand|粗砂",
+    "gravel": r"gravel|cobble|boulder|礫質土|礫|レキ|れき|砂利|玉石|転石|砕石|軽石|スコリア",
+    "fill": r"fill|embankment|made ground|[埋盛]め?り?土|埋立て?土?|埋め?戻し?土|客土|舗装|アスファルト|コンクリート",
+    "unknown": r"unknown|colluvium|talus|不明|崩積土|崖錐(?:堆積物)?",
+    "weathered_rock": r"(?:weathered|soft) \w*(?:rock|stone)|風化\w*岩|軟岩",
+    "rock": r"rock|(?:sand|silt|mud|clay|lime)stone|shale|granite|basalt|tuff|base|岩|土丹|基盤|チャート",
+}
+_PATTERNS = {kind: re.compile(words) for kind, words in _WORDS.items()}
+_BRACKETS = re.compile(r"\((.*?)\)")
+_UNGRADED = (None, "topsoil", "fill", "unknown")
+
+
+@lru_cache(maxsize=4096)
+def soil_kind(name: str) -> str | None:
+    """The key of `SOILS` for a free-text name in English or Japanese, or None if it names no soil."""
+    text = re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name[:200]).lower())
+    kind = _main_soil(_BRACKETS.sub("", text))
+    if kind in _UNGRADED:  # as in 盛土(砂質粘土)
+        return _main_soil(" ".join(_BRACKETS.findall(text))) or kind
+    return kind
+
+
+def _main_soil(text: str) -> str | None:
+    main = text.split(" with ")[0]
+    found = [
+        (match.end(), len(match[0]), kind)
+        for kind, pattern in _PATTERNS.items()
+        for match in pattern.finditer(main)
+    ]
+    return max(found)[2] if found else None
