@@ -1,14 +1,12 @@
 """The one scale that every layer is rated on."""
 
-from typing import Literal
+from typing import cast
 
 import numpy as np
 from scipy.special import ndtr
 
-from yure.arrays import Floats
-from yure.columns import Coded
-
-Language = Literal["en", "ja"]
+from yure.arrays import Floats, Ints
+from yure.columns import Coded, Table
 
 #: In rising order after the first, which is no rating at all and never means safe.
 RATINGS = ("not_assessed", "very_low", "low", "high", "very_high")
@@ -19,6 +17,11 @@ RATING_NAMES: dict[str, tuple[str, ...]] = {
     "ja": ("未判定", "極めて低い", "低い", "高い", "極めて高い"),
 }
 RATING_COLOURS = ("#9AA3AD", "#2E8B74", "#E3B505", "#E8590C", "#A4133C")
+RATED_LAYERS = ("sections", "bridges", "cells", "points", "tanks")
+
+
+def rating_codes(columns: Table) -> Ints:
+    return cast(Coded, columns["rating"]).codes
 
 
 def grade(value: Floats, low: Floats | float, high: Floats | float, very_high: Floats | float) -> Coded:

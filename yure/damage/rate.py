@@ -1,0 +1,72 @@
+"""From shaking to ratings, for every layer (Hamada et al., §3(1))."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from yure.columns import Table
+from yure.damage.assets import Assets
+from yure.damage.bridges import BRIDGE_BASES, BRIDGE_CLASSES, rate_bridges
+from yure.damage.land import rate_land
+from yure.damage.points import POINT_BASES, rate_points
+from yure.damage.rating import RATINGS
+from yure.damage.roads import SECTION_BASES, SECTION_MOTION_TYPES, motion_type_of, rate_roads
+from yure.damage.tanks import TANK_BASES, rate_tanks
+from yure.field.sites import Shaking, Sites
+from yure.source.long_period import LongPeriodModel
+from yure.source.origin import Origin
+
+_RATED: dict[str, tuple[str, ...] | str] = {"rating": RATINGS, "probability": "float"}
+#: The columns of each layer, alike in every region: the labels of a coded column, "float" or "bool".
+DAMAGE_COLUMNS: dict[str, dict[str, tuple[str, ...] | str]] = {
+    "stations": {},
+    "points": {**_RATED, "basis": POINT_BASES},
+    "cells": {**_RATED, "pgv_ratio": "float"},
+    "sections": {
+        **_RATED,
+        "basis": SECTION_BASES,
+        "motion_type": SECTION_MOTION_TYPES,
+        **dict.fromkeys(("pl", "min_fl", "pgv_ratio"), "float"),
+    },
+    "bridges": {
+        **_RATED,
+        **dict.fromkeys(("p_none", "p_minor", "p_major"), "float"),
+        "bridge_class": BRIDGE_CLASSES,
+        "basis": BRIDGE_BASES,
+    },
+    "tanks": {
+        **_RATED,
+        **dict.fromkeys(("sloshing_period_s", "sv_cms", "wave_height_m", "freeboard_ratio"), "float"),
+        "basis": TANK_BASES,
+        "extrapolated": "bool",
+    },
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    columns: dict[str, Table]
+    notes: tuple[str, ...]
+
+
+def rate_damage(
+    assets: Assets,
+    sites: Mapping[str, Sites],
+    shaking: Mapping[str, Shaking],
+    origin: Origin | None,
+    long_period: LongPeriodModel | None = None,
+) -> Damage:
+    """A rating comes from the median shaking alone; a probability carries the shaking's sigma too."""
+    motion_type, why = motion_type_of(origin)
+    tanks, tank_notes = rate_tanks(assets.tanks, sites["tanks"], origin, long_period)
+    columns = {
+        "stations": {},
+        "points": rate_points(assets.points, shaking["points"]),
+        "cells": rate_land(assets.land, sites["cells"].landform, shaking["cells"]),
+        "sections": rate_roads(
+            assets.roads, assets.land, sites["sections"], shaking["sections"], motion_type
+        ),
+        "bridges": rate_bridges(assets.bridges, shaking["bridges"]),
+        "tanks": tanks,
+    }
+    fl_note = f"FL follows the {assets.fl_edition} edition, with Type {motion_type} motion, {why}."
+    return Damage(columns, (*assets.caveats, *([fl_note] if len(assets.roads.rows) else []), *tank_notes))

@@ -1,0 +1,118 @@
+"""Liquefaction of road sections: PL from the section's boring, else the rating of its landform."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from yure.arrays import Floats, Ints
+from yure.columns import Coded, Table, plain
+from yure.damage import fl
+from yure.damage.boring import Slices
+from yure.damage.fl import MOTION_TYPES, MotionType
+from yure.damage.land import LandModel, rate_land
+from yure.damage.owner_tables import texts
+from yure.damage.rating import NOT_ASSESSED, chance_of_exceeding, rating_codes
+from yure.field.sites import Shaking, Sites
+from yure.source.origin import Origin
+from yure.source.rupture import Rupture
+
+SECTION_BASES = ("none", "boring", "landform")
+SECTION_MOTION_TYPES = ("", *MOTION_TYPES)
+# Far above any shaking. Each boring has a stretch of this length on one sorted axis of PGA.
+_SPAN_GAL = 32768.0
+
+
+@dataclass(frozen=True, eq=False)
+class PlCurves:
+    """PL against PGA for many borings, exact at the cost of one search.
+
+    PL is the sum of w(1 − t/PGA) over the slices whose trigger t is below the PGA. With the slices sorted
+    by t, that is a running sum of w, less a running sum of w·t over the PGA.
+    """
+
+    keys: Floats
+    weight: Floats
+    weighted_trigger: Floats
+    #: By boring: the PGA at which the first slice liquefies, and at which PL turns high. Infinite if never.
+    first_gal: Floats
+    high_gal: Floats
+
+    @classmethod
+    def of(cls, borings: Sequence[Slices], motion_type: MotionType) -> "PlCurves":
+        steps, first_gal, high_gal = [np.empty((3, 0))], [], []
+        for number, slices in enumerate(borings):
+            triggers = slices.trigger_pga_gal(motion_type)
+            order = np.argsort(triggers)[: np.count_nonzero(triggers < _SPAN_GAL - 1)]
+            trigger = np.append(0, triggers[order])
+            weight = np.append(0, fl.depth_weight(slices.top_m, slices.bottom_m)[order])
+            summed, weighted = np.cumsum(weight), np.cumsum(weight * trigger)
+            steps.append(np.array([number * _SPAN_GAL + trigger, summed, weighted]))
+            first_gal.append(trigger[1:].min(initial=np.inf))
+            # PL is the highest of its pieces, so it turns high where the first of them does.
+            spare = summed - fl.PL_CLASS_ABOVE[1]
+            high_gal.append((weighted[spare > 0] / spare[spare > 0]).min(initial=np.inf))
+        keys, summed, weighted = np.hstack(steps)
+        return cls(keys, summed, weighted, np.array(first_gal), np.array(high_gal))
+
+    def pl(self, boring: Ints, pga_gal: Floats) -> Floats:
+        held_gal = np.clip(pga_gal.astype(np.float64), 1e-6, _SPAN_GAL - 1)
+        step = np.searchsorted(self.keys, boring * _SPAN_GAL + held_gal, side="right") - 1
+        return np.maximum(self.weight[step] - self.weighted_trigger[step] / held_gal, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class RoadResistance:
+    #: The sections that have a usable boring, and the number of that boring in the curves.
+    rows: Ints
+    boring: Ints
+    #: By motion type.
+    curves: dict[str, PlCurves]
+
+
+def road_resistance(sections: Sites, borings: Mapping[str, Slices]) -> RoadResistance:
+    usable = {name: slices for name, slices in borings.items() if slices.complete}
+    number_of = {name: number for number, name in enumerate(usable)}
+    names = texts(sections.attributes, "boring", len(sections))
+    rows = np.flatnonzero(np.isin(names, list(usable)))
+    boring = np.array([number_of[name] for name in names[rows].tolist()], dtype=np.int32)
+    return RoadResistance(
+        rows, boring, {kind: PlCurves.of(list(usable.values()), kind) for kind in MOTION_TYPES}
+    )
+
+
+def motion_type_of(origin: Origin | None) -> tuple[MotionType, str]:
+    """The type of motion, and why. Type I never gives the higher FL, so it is the choice in doubt."""
+    if origin is None:
+        return "I", "the cautious choice without a hypocentre"
+    rupture = Rupture.of(origin)
+    if origin.tectonics is None and (origin.depth_km is None or not rupture.sized):
+        return "I", "the cautious choice without a depth and a magnitude"
+    return "II" if rupture.tectonics == "crustal" else "I", f"as the earthquake is {rupture.tectonics}"
+
+
+def rate_roads(
+    roads: RoadResistance, land: LandModel, sections: Sites, shaking: Shaking, motion_type: MotionType
+) -> Table:
+    columns = rate_land(land, sections.landform, shaking)
+    rating, rows, curves = rating_codes(columns), roads.rows, roads.curves[motion_type]
+    basis = (rating != NOT_ASSESSED).view(np.uint8) * np.uint8(SECTION_BASES.index("landform"))
+    motion = np.zeros(len(sections), np.uint8)
+    pl, min_fl = np.full((2, len(sections)), np.nan, np.float32)
+
+    pga_gal = shaking.pga_gal[rows]
+    pl[rows] = curves.pl(roads.boring, pga_gal)
+    min_fl[rows] = np.minimum(curves.first_gal[roads.boring] / np.maximum(pga_gal, 1e-6), fl.HIGHEST_FL)
+    rating[rows] = fl.pl_rating(pl[rows])
+    basis[rows], motion[rows] = SECTION_BASES.index("boring"), SECTION_MOTION_TYPES.index(motion_type)
+    high_gal = curves.high_gal[roads.boring]
+    plain(columns["probability"])[rows] = chance_of_exceeding(pga_gal, high_gal, shaking.pga_sigma[rows])
+    return {
+        "rating": columns["rating"],
+        "probability": columns["probability"],
+        "basis": Coded(basis, SECTION_BASES),
+        "motion_type": Coded(motion, SECTION_MOTION_TYPES),
+        "pl": pl,
+        "min_fl": min_fl,
+        "pgv_ratio": columns["pgv_ratio"],
+    }

@@ -1,0 +1,65 @@
+"""Totals by area and by route."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from yure.arrays import Ints
+from yure.columns import Coded, Table
+from yure.damage.owner_tables import numbers, routes_of
+from yure.damage.rating import RATED_LAYERS, RATINGS, rating_codes
+from yure.field.sites import NONE, Sites
+from yure.motion.scale import intensity_class
+from yure.shapes import Areas
+
+_TOTALS = {"sections": "road_km", "bridges": "bridges", "cells": "cells"}
+
+
+def by_area(sites: Mapping[str, Sites], values: Mapping[str, Table], areas: Areas) -> Table:
+    """One row an area, in the areas' order."""
+    groups = {layer: sites[layer].area for layer in (*RATED_LAYERS, "stations")}
+    return {"id": areas.ids, "name": areas.names, **_summarise(sites, values, groups, len(areas))}
+
+
+def by_route(sites: Mapping[str, Sites], values: Mapping[str, Table]) -> Table:
+    """One row a named route of the sections or the bridges."""
+    routes = {layer: routes_of(sites, layer) for layer in ("sections", "bridges")}
+    named = {route for column in routes.values() for route in np.unique(column).tolist()} - {""}
+    # Shorter names first puts route 6 before route 16.
+    names = sorted(named, key=lambda name: (len(name), name))
+    row_of = {name: row for row, name in enumerate(names)}
+    groups: dict[str, Ints] = {
+        layer: np.array([row_of.get(route, NONE) for route in column.tolist()], dtype=np.intp)
+        for layer, column in routes.items()
+    }
+    ids = np.array(names, dtype=str)
+    return {"id": ids, "name": ids, **_summarise(sites, values, groups, len(ids))}
+
+
+def _summarise(
+    sites: Mapping[str, Sites], values: Mapping[str, Table], groups: Mapping[str, Ints], count: int
+) -> Table:
+    # Row 0 gathers the sites that are in no group, and is dropped.
+    peaks = {name: np.full(count + 1, np.nan, np.float32) for name in ("jma_intensity", "pga_gal", "si_cms")}
+    worst = np.zeros(count + 1, np.uint8)
+    totals: Table = {}
+    for layer, group in groups.items():
+        rows = np.subtract(group, NONE, dtype=np.intp)
+        for name, peak in peaks.items():
+            np.fmax.at(peak, rows, np.asarray(values[layer][name], np.float32))
+        if layer not in RATED_LAYERS:
+            continue
+        ratings = rating_codes(values[layer])
+        np.maximum.at(worst, rows, ratings)
+        if layer in _TOTALS:
+            km = numbers(sites[layer].attributes, "length_km", len(rows)) if layer == "sections" else None
+            sums = np.bincount(rows * len(RATINGS) + ratings, km, (count + 1) * len(RATINGS))
+            sums = sums if km is None else sums.astype(float).round(3)
+            for rating, column in zip(RATINGS, sums.reshape(-1, len(RATINGS)).T, strict=True):
+                totals[f"{_TOTALS[layer]}_{rating}"] = column[1:]
+    return {
+        "rating": Coded(worst[1:], RATINGS),
+        "max_intensity_class": intensity_class(peaks["jma_intensity"][1:]),
+        **{f"max_{name}": peak[1:] for name, peak in peaks.items()},
+        **totals,
+    }

@@ -1,0 +1,85 @@
+"""Sloshing of upright cylindrical tanks: the first mode, by linear theory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yure.arrays import Floats
+from yure.columns import Coded, Table
+from yure.damage.owner_tables import numbers, refuse
+from yure.damage.rating import chance_of_exceeding, grade
+from yure.field.sites import Sites
+from yure.motion.units import GRAVITY_MS2
+from yure.source.long_period import DAMPING, LongPeriodModel, LongPeriodShaking, long_period_shaking
+from yure.source.origin import Origin
+
+#: The wave's share of the freeboard from which a tank is rated low, high and very high: this project's own.
+RATED_FROM = (0.25, 0.5, 1.0)
+TANK_BASES = ("none", "fitted", "morikawa_fujiwara")
+# A brim-full tank is given this much, so that its ratio is a number and a tremor does not spill it.
+_LEAST_FREEBOARD_M = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Tanks:
+    """One row a tank; NaN where the owner gave too little."""
+
+    diameter_m: Floats
+    period_s: Floats
+    freeboard_m: Floats
+    damping: Floats
+    basin_m: Floats
+
+
+def sloshing_period_s(diameter_m: Floats, liquid_m: Floats) -> Floats:
+    return 2 * np.pi * np.sqrt(diameter_m / (3.68 * GRAVITY_MS2 * np.tanh(3.68 * liquid_m / diameter_m)))
+
+
+def wave_height_m(diameter_m: Floats, period_s: Floats, sv_cms: Floats) -> Floats:
+    """The rise of the liquid at the wall."""
+    return 0.837 * diameter_m / (2 * GRAVITY_MS2) * (2 * np.pi / period_s) * sv_cms / 100
+
+
+def prepare_tanks(tanks: Sites) -> Tanks:
+    names = np.char.add("tank ", tanks.ids)
+    diameter, liquid, height, freeboard, damping_pct, basin = (
+        numbers(tanks.attributes, name, len(tanks))
+        for name in ("diameter_m", "liquid_height_m", "height_m", "freeboard_m", "damping_pct", "basin_m")
+    )
+    freeboard = np.where(np.isnan(freeboard), height - liquid, freeboard)
+    refuse(diameter <= 0, names, "tanks.csv", "diameter_m must be above zero")
+    refuse(liquid < 0, names, "tanks.csv", "liquid_height_m is below zero")
+    refuse(freeboard < 0, names, "tanks.csv", "the liquid stands above the top of the shell")
+    refuse((damping_pct < 0) | (damping_pct > 20), names, "tanks.csv", "damping_pct must be from 0 to 20")
+    period = sloshing_period_s(diameter, np.where(liquid > 0, liquid, np.nan))
+    damping = np.where(np.isnan(damping_pct), DAMPING, damping_pct / 100)
+    return Tanks(diameter, period, np.maximum(freeboard, _LEAST_FREEBOARD_M), damping, basin)
+
+
+def rate_tanks(
+    tanks: Tanks, sites: Sites, origin: Origin | None, model: LongPeriodModel | None
+) -> tuple[Table, tuple[str, ...]]:
+    """The columns and the notes. Long-period shaking comes from the hypocentre, not from the readings."""
+    if origin and len(sites):
+        ground = sites.vs30_ms, tanks.basin_m
+        shaking = long_period_shaking(
+            model, origin, sites.lat, sites.lon, tanks.period_s, *ground, tanks.damping
+        )
+    else:
+        unknown, no = np.full(len(sites), np.nan), np.zeros(len(sites), bool)
+        waiting = ("Tanks are not assessed until a hypocentre is known.",) if len(sites) else ()
+        shaking = LongPeriodShaking(unknown, unknown, no, no, waiting)
+    wave_m = wave_height_m(tanks.diameter_m, tanks.period_s, shaking.sv_cms)
+    ratio = (wave_m / tanks.freeboard_m).astype(np.float32)
+    basis = np.where(np.isnan(shaking.sv_cms), 0, np.where(shaking.fitted, 1, 2))
+    columns: Table = {
+        "rating": grade(ratio, *RATED_FROM),
+        "probability": chance_of_exceeding(wave_m, tanks.freeboard_m, shaking.sigma),
+        "sloshing_period_s": tanks.period_s.astype(np.float32),
+        "sv_cms": shaking.sv_cms.astype(np.float32),
+        "wave_height_m": wave_m.astype(np.float32),
+        "freeboard_ratio": ratio,
+        "basis": Coded(basis.astype(np.uint8), TANK_BASES),
+        "extrapolated": shaking.extrapolated,
+    }
+    return columns, shaking.notes
