@@ -1,0 +1,89 @@
+import json
+from typing import get_args
+
+import pytest
+from lxml import etree
+
+from tests.support.alerts import TIME, alert
+from yure.alerts.alert import AlertType
+from yure.alerts.bodies import Format, render
+
+EARLIER = [{"id": "msg_1", "timestamp": TIME}]
+HOSTILE = [{"id": "1", "name": "<!channel> & [x](y) \x0b</info>", "intensity_class": "5+"}]
+
+
+def cap(message, language="en"):
+    return etree.fromstring(render(message, "cap", language)[1])
+
+
+@pytest.mark.parametrize("language", ["ja", "en"])
+@pytest.mark.parametrize("type", get_args(AlertType))
+def test_cap_is_valid_against_the_oasis_schema(shared, type, language):
+    schema = etree.XMLSchema(etree.parse(shared / "samples/cap/cap12.xsd"))
+    for changes in (
+        {},
+        {"areas": HOSTILE},
+        {"origin": None, "intensity_class": None, "areas": [], "region": ""},
+    ):
+        message = alert(type, EARLIER, "https://yure.example/#event=e1", **changes)
+        assert schema.validate(cap(message, language)), schema.error_log
+
+
+def test_a_cap_cancellation_refers_to_what_it_cancels():
+    root = cap(alert("event.cancelled", EARLIER))
+    assert root.findtext("{*}msgType") == "Cancel"
+    assert root.findtext("{*}references") == "yure,msg_1,2011-03-11T05:46:18-00:00"
+
+
+@pytest.mark.parametrize(
+    ("changes", "status"),
+    [
+        ({}, "Actual"),
+        ({"kind": "drill"}, "Exercise"),
+        ({"kind": "replay"}, "Test"),
+        ({"synthetic": True}, "Test"),
+    ],
+)
+def test_only_a_real_earthquake_is_actual_in_cap(changes, status):
+    assert cap(alert(**changes)).findtext("{*}status") == status
+
+
+@pytest.mark.parametrize("form", ["cap", "slack", "teams"])
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [
+        ("ja", ["【訓練】", "震度6弱", "水戸市 6弱", "高い 1,200", "未判定 7", "2011-03-11 14:46:18 JST"]),
+        ("en", ["[DRILL]", "up to 6-", "3 very high", "7 not assessed", "三陸沖, M9.0, 24 km deep"]),
+    ],
+)
+def test_people_are_told_how_bad_where_and_that_it_is_a_drill(form, language, expected):
+    text = render(alert(kind="drill"), form, language)[1].decode()
+    assert [words for words in expected if words not in text] == []
+
+
+def test_a_name_cannot_call_a_slack_channel():
+    body = render(alert(areas=HOSTILE), "slack", "en")[1].decode()
+    assert "&lt;!channel&gt; &amp;" in body
+    assert "<!channel>" not in body
+    assert "mrkdwn" not in body
+
+
+def test_teams_gets_an_adaptive_card_with_names_as_plain_runs():
+    message = json.loads(render(alert(areas=HOSTILE, url="https://yure.example/"), "teams", "en")[1])
+    (attachment,) = message["attachments"]
+    assert attachment["contentType"] == "application/vnd.microsoft.card.adaptive"
+    assert {run["type"] for line in attachment["content"]["body"] for run in line["inlines"]} == {"TextRun"}
+    assert attachment["content"]["actions"][0]["url"] == "https://yure.example/"
+
+
+def test_json_has_the_envelope_that_standard_webhooks_recommends():
+    media_type, body = render(alert(), "json", "en")
+    message = json.loads(body)
+    assert media_type == "application/json"
+    assert (message["type"], message["timestamp"]) == ("event.alert", "2011-03-11T05:46:18.120000Z")
+    assert message["data"]["ratings"]["bridges"]["high"] == 1200
+
+
+@pytest.mark.parametrize("form", get_args(Format))
+def test_a_ping_names_no_intensity(form):
+    assert b"intensity" not in render(alert("ping"), form, "en")[1]

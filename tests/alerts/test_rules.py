@@ -1,0 +1,74 @@
+from typing import get_args
+
+import pytest
+from pydantic import ValidationError
+
+from tests.support.alerts import situation
+from yure.alerts.rules import IntensityClass, Rules, news
+from yure.motion.scale import CLASSES
+
+
+def at(intensity, rating="very_low"):
+    return situation(intensity_class=intensity, worst_rating=rating)
+
+
+@pytest.mark.parametrize(("intensity", "sent"), [("3", None), ("4", "event.alert"), ("7", "event.alert")])
+def test_with_no_rules_intensity_4_is_the_threshold(intensity, sent):
+    assert news(Rules(), at(intensity), None) == sent
+
+
+def test_a_map_with_no_values_raises_nothing():
+    assert news(Rules(min_intensity="1"), at(None, "not_assessed"), None) is None
+
+
+def test_a_least_rating_alone_ignores_intensity():
+    rules = Rules(min_rating="high")
+    assert news(rules, at("6+", "low"), None) is None
+    assert news(rules, at("3", "high"), None) == "event.alert"
+
+
+def test_with_both_limits_either_is_enough():
+    rules = Rules(min_intensity="6-", min_rating="very_high")
+    assert news(rules, at("6-", "low"), None) == news(rules, at("4", "very_high"), None) == "event.alert"
+    assert news(rules, at("5+", "high"), None) is None
+
+
+@pytest.mark.parametrize(
+    ("now", "sent"),
+    [
+        (at("5-"), None),
+        (at("4"), None),
+        (at("5-", "low"), None),
+        (at("5+"), "event.escalated"),
+        (at("5-", "high"), "event.escalated"),
+    ],
+)
+def test_only_a_higher_class_or_a_newly_high_rating_escalates(now, sent):
+    assert news(Rules(), now, at("5-").level) == sent
+
+
+def test_one_strong_station_needs_another_that_felt_it():
+    assert not Rules().borne_out_by([6.5])
+    assert not Rules().borne_out_by([6.5, 0.8, 1.2])
+    assert Rules().borne_out_by([6.5, 2.4])
+    assert Rules(min_stations=1).borne_out_by([6.5])
+
+
+def test_drills_count_only_when_asked_for_and_scenarios_never():
+    assert [Rules().cover(kind) for kind in ("real", "drill", "scenario")] == [True, False, False]
+    assert [Rules(drills=True).cover(kind) for kind in ("real", "drill", "scenario")] == [True, True, False]
+
+
+@pytest.mark.parametrize(("given", "label"), [(4, "4"), (5, "5-"), (6.0, "6-"), ("5強", "5+"), ("6+", "6+")])
+def test_a_class_may_be_written_as_people_write_it(given, label):
+    assert Rules(min_intensity=given).min_intensity == label
+
+
+@pytest.mark.parametrize("rules", [{"min_intensity": 4.5}, {"min_rating": "not_assessed"}, {"area": "x"}])
+def test_a_rule_that_cannot_be_kept_is_refused(rules):
+    with pytest.raises(ValidationError):
+        Rules(**rules)
+
+
+def test_every_felt_class_can_be_asked_for():
+    assert get_args(get_args(IntensityClass)[0]) == CLASSES[1:]

@@ -1,0 +1,76 @@
+"""What an alert says, whatever form it is sent in. As JSON, an `Alert` is the webhook's body."""
+
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, Field
+
+from yure.damage.rating import RATINGS
+from yure.motion.scale import CLASSES
+
+AlertType = Literal[
+    "event.alert", "event.escalated", "event.settled", "event.cancelled", "origin.cancelled", "ping"
+]
+
+
+class Level(NamedTuple):
+    """How bad it is, as places in `CLASSES` and `RATINGS`."""
+
+    intensity: int
+    rating: int
+
+    def or_worse(self, other: "Level") -> "Level":
+        return Level(max(self.intensity, other.intensity), max(self.rating, other.rating))
+
+
+class Hypocentre(BaseModel):
+    name: str
+    lat: float
+    lon: float
+    depth_km: float | None
+    magnitude: float | None
+
+
+class ShakenArea(BaseModel):
+    id: str
+    name: str
+    intensity_class: str
+
+
+class Situation(BaseModel):
+    """One revision of an event, within a subscription's areas and routes."""
+
+    event_id: str
+    revision: int
+    kind: str
+    time: datetime
+    region: str
+    timezone: str
+    synthetic: bool
+    basis: str
+    stations_reporting: int
+    origin: Hypocentre | None
+    scope: list[str] = Field(description="The areas and routes that were judged; empty for the whole region.")
+    max_intensity: float | None
+    intensity_class: str | None
+    worst_rating: str
+    ratings: dict[str, dict[str, int]] = Field(description="Counts of sites, by layer and then by rating.")
+    areas: list[ShakenArea] = Field(description="The areas that shook hardest.")
+
+    @property
+    def level(self) -> Level:
+        return Level(CLASSES.index(self.intensity_class or "0"), RATINGS.index(self.worst_rating))
+
+
+class Reference(BaseModel):
+    id: str
+    timestamp: datetime
+
+
+class Alert(BaseModel):
+    id: str = Field(description="The same as the `webhook-id` header, and the same on every attempt.")
+    type: AlertType
+    timestamp: datetime
+    follows: list[Reference] = Field([], description="Earlier alerts of this event to this subscription.")
+    url: str | None = Field(None, description="The event on the dashboard, if YURE_PUBLIC_URL is set.")
+    data: Situation | None = Field(None, description="Null in a ping.")

@@ -1,0 +1,118 @@
+"""Reads an estimate as one subscriber sees it: within their areas and routes."""
+
+import difflib
+from datetime import datetime
+
+import numpy as np
+
+from yure.alerts.alert import Hypocentre, ShakenArea, Situation
+from yure.alerts.rules import Rules
+from yure.arrays import Bools, Floats
+from yure.columns import Coded, Column, plain
+from yure.damage.rating import RATINGS
+from yure.errors import InputError
+from yure.field.sites import SITE_LAYERS, Sites
+from yure.motion.scale import intensity_class, reported_intensity
+from yure.results import Estimate, Prepared
+
+MOST_AREAS = 5
+
+
+def situation_of(estimate: Estimate, rules: Rules, time: datetime) -> Situation:
+    """Draws on the site layers alone, so that an alert waits for no list, picture or export."""
+    region, provenance = estimate.region, estimate.provenance
+    # The last place holds the sites that lie in no area, whose row is -1.
+    by_area = np.full(len(region.areas) + 1, -np.inf)
+    ratings: dict[str, dict[str, int]] = {}
+    for layer in SITE_LAYERS:
+        sites, rating = region.sites[layer], estimate.values[layer].get("rating")
+        inside = _inside(region, sites, rules)
+        intensity = _intensity(estimate, layer)
+        known = inside & np.isfinite(intensity)
+        np.maximum.at(by_area, sites.area[known], intensity[known].astype(float))
+        if isinstance(rating, Coded) and inside.any():
+            counts = np.bincount(rating.codes[inside], minlength=len(RATINGS))
+            ratings[layer] = dict(zip(RATINGS, counts.tolist(), strict=True))
+    highest = by_area.max()
+    present = [rating for rating in RATINGS if any(counts[rating] for counts in ratings.values())]
+    origin = provenance.origin
+    return Situation(
+        event_id=provenance.event_id,
+        revision=provenance.revision or 0,
+        kind=provenance.kind,
+        time=time,
+        region=region.settings.name,
+        timezone=region.settings.timezone,
+        synthetic=region.settings.synthetic,
+        basis=provenance.basis,
+        stations_reporting=int((~_among(estimate.values["stations"]["status"], ["silent"])).sum()),
+        origin=Hypocentre.model_validate(origin, from_attributes=True) if origin else None,
+        scope=[*rules.areas, *rules.routes],
+        max_intensity=float(reported_intensity(highest)) if np.isfinite(highest) else None,
+        intensity_class=intensity_class(highest).tolist()[0] if np.isfinite(highest) else None,
+        worst_rating=present[-1] if present else RATINGS[0],
+        ratings=ratings,
+        areas=_hardest_shaken(region, by_area[:-1]),
+    )
+
+
+def confirmed(estimate: Estimate, rules: Rules) -> bool:
+    """Whether there was an earthquake at all: an agency says so, or enough stations do."""
+    observed = _observed(estimate)
+    return estimate.provenance.origin is not None or rules.borne_out_by(
+        observed[np.isfinite(observed)].tolist()
+    )
+
+
+def check_scope(region: Prepared, rules: Rules) -> None:
+    """A misspelt name would otherwise be found out in the earthquake, by the alert that never came."""
+    routes = [sites.attributes["route"] for sites in region.sites.values() if "route" in sites.attributes]
+    known = {
+        "area": {*region.areas.ids.tolist(), *region.areas.names.tolist()},
+        "route": {name for column in routes for name in np.unique(plain(column)).tolist()},
+    }
+    for kind, names in (("area", rules.areas), ("route", rules.routes)):
+        for name in names:
+            if name not in known[kind]:
+                close = difflib.get_close_matches(name, known[kind], n=1)
+                hint = f" Did you mean {close[0]!r}?" if close else ""
+                raise InputError(f"The region has no {kind} {name!r}.{hint}")
+    if not any(_inside(region, sites, rules).any() for sites in region.sites.values()):
+        raise InputError("No site lies within these areas and routes, so no alert could ever be sent.")
+
+
+def _inside(region: Prepared, sites: Sites, rules: Rules) -> Bools:
+    inside = np.ones(len(sites), dtype=bool)
+    if rules.areas:
+        wanted = _among(region.areas.ids, rules.areas) | _among(region.areas.names, rules.areas)
+        inside &= np.append(wanted, False)[sites.area]
+    if rules.routes:
+        inside &= _among(sites.attributes["route"], rules.routes) if "route" in sites.attributes else False
+    return inside
+
+
+def _among(column: Column, names: list[str]) -> Bools:
+    return column.among(*names) if isinstance(column, Coded) else np.isin(column, names)
+
+
+def _observed(estimate: Estimate) -> Floats:
+    stations = estimate.values["stations"]
+    return np.where(_among(stations["status"], ["rejected"]), np.nan, plain(stations["observed_intensity"]))
+
+
+def _intensity(estimate: Estimate, layer: str) -> Floats:
+    """The smooth map can pass under a station's own peak; what a trusted station measured still counts."""
+    estimated = plain(estimate.values[layer]["jma_intensity"])
+    return np.fmax(estimated, _observed(estimate)) if layer == "stations" else estimated
+
+
+def _hardest_shaken(region: Prepared, intensity: Floats) -> list[ShakenArea]:
+    rows = [row for row in np.argsort(-intensity, kind="stable")[:MOST_AREAS] if np.isfinite(intensity[row])]
+    return [
+        ShakenArea(
+            id=str(region.areas.ids[row]),
+            name=str(region.areas.names[row] or region.areas.ids[row]),
+            intensity_class=intensity_class(intensity[row]).tolist()[0],
+        )
+        for row in rows
+    ]
