@@ -27,6 +27,38 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session")
+def kanto(shared):
+    """The real region."""
+    from yure.formats.inventory import read_inventory
+    from yure.region.build import build_region
+
+    return build_region(read_inventory(shared / "kanto" / "region"))
+
+
+@pytest.fixture(scope="session")
+def kanto_file(kanto, tmp_path_factory):
+    path = tmp_path_factory.mktemp("regions") / "kanto.yure"
+    kanto.save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def small_region():
+    """A tiny synthetic region with every layer."""
+    from tests.support.regions import small_inventory
+    from yure.region.build import build_region
+
+    return build_region(small_inventory())
+
+
+@pytest.fixture(scope="session")
+def small_region_file(small_region, tmp_path_factory):
+    path = tmp_path_factory.mktemp("regions") / "small.yure"
+    small_region.save(path)
+    return path
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """With YURE_TEST_NO_SKIP set, as in CI, a skipped test fails."""
