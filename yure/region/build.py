@@ -118,8 +118,9 @@ def _grid_over(places: Mapping[str, Places], spacing_km: float) -> Grid:
     grid = Grid.around(np.append(lat, stations.lat[near]), np.append(lon, stations.lon[near]), spacing_km)
     if grid.size > MOST_GRID_NODES:
         raise InputError(
-            f"The sites span {2 * half_east_km:,.0f} by {2 * half_north_km:,.0f} km, which takes {grid.size:,} "
-            f"grid nodes; the limit is {MOST_GRID_NODES:,}. Look for a stray coordinate, or raise grid_km."
+            f"The sites span {2 * half_east_km:,.0f} by {2 * half_north_km:,.0f} km, which takes "
+            f"{grid.size:,} grid nodes; the limit is {MOST_GRID_NODES:,}. "
+            "Look for a stray coordinate, or raise grid_km."
         )
     return grid
 

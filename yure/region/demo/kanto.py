@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import shapely
 
+from yure import mesh
 from yure.arrays import Floats
 from yure.columns import Table
 from yure.ground.profile import Profile
@@ -16,22 +17,21 @@ from yure.source.origin import Origin
 
 _STATIONS, _BRIDGES, _TANKS, _DISTRICTS = 100, 3000, 12, 240
 _BORING_EVERY_KM = 5.0
-# The standard 1 km mesh.
-_CELL_DEGREES = (1 / 120, 1 / 80)
+_CELL_DEGREES = mesh.cell_degrees(digits=8)
 
 # Strokes in (lon, lat) between the larger towns. The first four count as first-class emergency routes.
 _ROUTES = (
-    "139.76 35.68, 139.6 35.47, 139.35 35.35, 139.14 35.27, 138.9 35.13, 138.66 35.18, 138.36 34.99, 137.75 34.73",
+    "139.76 35.68, 139.6 35.47, 139.35 35.35, 139.14 35.27, 138.66 35.18, 138.36 34.99, 137.75 34.73",
     "139.76 35.68, 139.76 36.0, 139.72 36.2, 139.88 36.56, 140.02 36.9, 140.2 37.12, 140.38 37.55",
     "139.76 35.68, 139.97 35.86, 140.2 36.1, 140.45 36.37, 140.62 36.6, 140.85 37.03, 140.97 37.5",
-    "139.76 35.68, 139.62 35.9, 139.38 36.15, 139.02 36.35, 139.03 36.65, 138.82 36.95, 138.95 37.22, 138.85 37.55",
+    "139.76 35.68, 139.38 36.15, 139.02 36.35, 139.03 36.65, 138.82 36.95, 138.95 37.22, 138.85 37.55",
     "139.76 35.68, 139.32 35.65, 138.94 35.61, 138.56 35.66, 138.12 36.04, 137.96 36.12",
-    "139.62 35.44, 139.35 35.57, 139.35 35.76, 139.48 35.92, 139.75 35.97, 139.98 35.85, 140.14 35.6, 139.95 35.38",
+    "139.62 35.44, 139.33 35.62, 139.48 35.92, 139.75 35.97, 139.98 35.85, 140.14 35.6, 139.95 35.38",
     "139.02 36.35, 138.63 36.34, 138.25 36.4, 138.19 36.65, 138.25 37.12",
     "137.6 35.6, 137.7 35.85, 137.96 36.12, 137.97 36.35, 138.19 36.65",
     "139.02 36.35, 139.45 36.32, 139.8 36.3, 140.1 36.35, 140.45 36.37",
     "140.14 35.6, 140.32 35.78, 140.5 35.9, 140.61 35.98, 140.53 36.2, 140.45 36.37",
-    "139.72 35.5, 139.75 35.63, 139.9 35.68, 140.02 35.68, 140.14 35.6, 140.38 35.55, 140.65 35.73, 140.8 35.73",
+    "139.72 35.5, 139.75 35.63, 139.9 35.68, 140.02 35.68, 140.14 35.6, 140.38 35.55, 140.8 35.73",
     "139.7 35.66, 139.36 35.44, 139.1 35.36, 138.93 35.3, 138.9 35.13, 138.93 34.72",
     "138.5 35.08, 138.44 35.4, 138.48 35.7, 138.45 36.0, 138.47 36.28",
     "139.38 36.15, 139.08 36.0, 138.75 35.82, 138.56 35.66",
@@ -39,6 +39,8 @@ _ROUTES = (
     "139.95 35.38, 139.88 35.02, 140.1 35.14, 140.36 35.28, 140.38 35.55",
     "139.88 36.56, 139.62 36.75, 139.25 36.8, 139.03 36.65",
     "137.96 36.12, 137.95 35.83, 137.83 35.5, 137.82 35.0, 137.75 34.73",
+    "137.7 36.96, 138.05 37.08, 138.25 37.12, 138.57 37.35, 138.85 37.45, 138.95 37.65",
+    "140.45 36.37, 140.36 36.77, 140.4 37.05, 140.38 37.4",
 )
 
 
@@ -92,13 +94,12 @@ def _cells(terrain: Terrain) -> tuple[Places, Floats]:
     ]
     lat, lon = (row + 0.5) * height, (column + 0.5) * width
     on_land = shapely.contains_xy(terrain.land, *PLANE.to_km(lat, lon))
-    row, column, lat, lon = row[on_land], column[on_land] - 8000, lat[on_land], lon[on_land]
-    # JIS X 0410: 80 rows and columns to a first-level square, 10 to a second-level one.
-    codes = row // 80 * 10**6 + column // 80 * 10**4 + row % 80 // 10 * 1000 + column % 80 // 10 * 100
-    codes += row % 10 * 10 + column % 10
+    lat, lon = lat[on_land], lon[on_land]
     places_km = np.column_stack(PLANE.to_km(lat, lon))
     landform, vs30 = terrain.ground(places_km)
-    return Places(codes.astype("U8"), lat, lon, {"landform": landform.astype(float), "vs30": vs30}), places_km
+    return Places(
+        mesh.codes_at(lat, lon), lat, lon, {"landform": landform.astype(float), "vs30": vs30}
+    ), places_km
 
 
 def _winding(line_km: shapely.LineString, seed: int) -> shapely.LineString:

@@ -14,7 +14,7 @@ from yure.ground.landform import typical_vs30
 PLANE = Plane(36.2, 139.3)
 # The paper's nine prefectures, and enough of Fukushima, Niigata and Shizuoka to reach its 75,000 cells.
 _PREFECTURES = (7, 8, 9, 10, 11, 12, 13, 14, 15, 19, 20, 22)
-_BOX = shapely.box(137.0, 34.5, 141.2, 37.65)
+_BOX = shapely.box(137.0, 34.5, 141.2, 37.7)
 
 # Rough strokes in (lon, lat). Lowlands are a line and the km that they reach from it.
 _LOWLANDS = (

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The tests run in parallel processes; BLAS threads on top of those only fight for the cores.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test lint bench install dev constraints
+
+demo: install
+	$(BIN)/yure demo $(ARGS)
+
+test: dev
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: dev
+	$(ONE_THREAD) $(BIN)/python -m benchmarks $(ARGS)
+
+install: .venv/installed
+dev: .venv/installed-dev
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,gis]'
+	touch $@ .venv/installed
+
+# Pin whatever is installed now. To upgrade: empty constraints.txt, delete .venv, then `make constraints test`.
+constraints: dev
+	$(BIN)/pip list --format freeze --exclude yure --exclude pip --exclude setuptools > constraints.txt
