@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from yure.arrays import Bools, Floats, Ints, Texts
+from yure.columns import Table
 from yure.damage import fl
 from yure.damage.fl import MotionType
 from yure.ground.profile import FIRM_VS_MS, Profile
@@ -44,6 +45,28 @@ class Slices:
         """The PGA at which each slice has FL = 1. L is proportional to PGA, so FL is this over the PGA."""
         per_gal = fl.stress_ratio(1.0, self.depth_m, self.total_kpa, self.effective_kpa)
         return fl.resistance(self.rl, motion_type) / per_gal
+
+    def safety(self, pga_gal: float, motion_type: MotionType) -> Floats:
+        """FL, held at its cap; NaN where the slice is left out."""
+        return fl.safety_factor(self.trigger_pga_gal(motion_type), pga_gal)
+
+    def pl(self, pga_gal: float, motion_type: MotionType) -> float:
+        if not self.complete:
+            return np.nan
+        return fl.potential_index(self.safety(pga_gal, motion_type), self.top_m, self.bottom_m)
+
+    def table(self, pga_gal: float, motion_type: MotionType) -> Table:
+        """Every step of the calculation, a row a slice."""
+        load = fl.stress_ratio(pga_gal, self.depth_m, self.total_kpa, self.effective_kpa)
+        safety = self.safety(pga_gal, motion_type)
+        given = ("depth_m", "top_m", "bottom_m", "soil", "n_value", "total_kpa", "effective_kpa", "assessed")
+        return {
+            **{name: getattr(self, name) for name in (*given, "n1", "na", "rl")},
+            "r": fl.resistance(self.rl, motion_type),
+            "l": np.where(self.assessed, load, np.nan),
+            "fl": safety,
+            "liquefies": safety <= 1,
+        }
 
 
 def slice_boring(profile: Profile, edition: int) -> Slices:
@@ -88,6 +111,10 @@ def _notes(profile: Profile, assessed_layers: Ints, deepest_m: float) -> tuple[s
         notes.append("The log gives no water table; it is taken to be at the surface, the cautious case.")
     if deepest_m < fl.DEEPEST_M and profile.bedrock is None:
         notes.append(f"The log ends at {deepest_m:g} m, short of firm ground, so PL is a lower bound.")
+    if np.isnan(profile.plasticity[assessed_layers][profile.fines_pct[assessed_layers] > 35]).any():
+        notes.append(
+            "Sandy soil with over 35 % fines and no plasticity index is taken to be able to liquefy."
+        )
     untested = assessed_layers[np.isnan(profile.n_value[assessed_layers])]
     if len(untested):
         top_m = profile.top_m[untested[0]]

@@ -68,6 +68,11 @@ def stress_ratio(
     return (1 - 0.015 * depth_m) * (pga_gal / GRAVITY_GAL) * total_kpa / effective_kpa
 
 
+def safety_factor(trigger_gal: Floats, pga_gal: Floats | float) -> Floats:
+    """FL of soil that has FL = 1 at `trigger_gal`."""
+    return np.minimum(trigger_gal / np.maximum(pga_gal, 1e-6), HIGHEST_FL)
+
+
 def depth_weight(top_m: Floats, bottom_m: Floats) -> Floats:
     """The integral of PL's weight, 10 − 0.5x, over slices of the top 20 m."""
     return (bottom_m - top_m) * (10 - 0.25 * (top_m + bottom_m))

@@ -102,7 +102,7 @@ def rate_roads(
 
     pga_gal = shaking.pga_gal[rows]
     pl[rows] = curves.pl(roads.boring, pga_gal)
-    min_fl[rows] = np.minimum(curves.first_gal[roads.boring] / np.maximum(pga_gal, 1e-6), fl.HIGHEST_FL)
+    min_fl[rows] = fl.safety_factor(curves.first_gal[roads.boring], pga_gal)
     rating[rows] = fl.pl_rating(pl[rows])
     basis[rows], motion[rows] = SECTION_BASES.index("boring"), SECTION_MOTION_TYPES.index(motion_type)
     high_gal = curves.high_gal[roads.boring]

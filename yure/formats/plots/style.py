@@ -53,7 +53,9 @@ def new_figure(width_in: float, height_in: float) -> Figure:
     return Figure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
 
 
-def figure_bytes(figure: Figure, file_format: str = "png", metadata: Mapping[str, str] | None = None) -> bytes:
+def figure_bytes(
+    figure: Figure, file_format: str = "png", metadata: Mapping[str, str] | None = None, dpi: int = 150
+) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=150, metadata=metadata)
+    figure.savefig(buffer, format=file_format, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
