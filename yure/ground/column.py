@@ -79,10 +79,10 @@ class Column:
 
 
 def descend(crossing: Complexes, contrast: Complexes) -> tuple[Complexes, Complexes]:
-    """The rising and the falling wave at the top of each layer and of the half-space; both are 1 at the surface.
+    """The rising and falling waves at the top of each layer and of the half-space; 1 at the surface.
 
-    `crossing` is exp(−iω·delay), by layer and frequency. Each row leaves out its factor exp(iω·delay from the
-    surface), which in damped soil grows past any floating-point range; callers put back what does not cancel.
+    `crossing` is exp(−iω·delay), by layer and frequency. Each row leaves out its factor exp(iω·delay from
+    the surface), which in damped soil can overflow; callers put back what does not cancel.
     """
     rising = np.empty((len(crossing) + 1, crossing.shape[1]), crossing.dtype)
     falling = np.empty_like(rising)
@@ -104,12 +104,13 @@ def base_motion(rising: Complexes, falling: Complexes, base: BaseMotion) -> Comp
     return 2 * rising[-1] if base == "outcrop" else rising[-1] + falling[-1]
 
 
-def depth_transfer(column: Column, frequency_hz: ArrayLike, base: BaseMotion = "outcrop") -> Complexes:
-    """The motion at each of `column.depth_m` over the base motion, shape (depths, frequencies)."""
-    exponent = -2j * np.pi * np.atleast_1d(frequency_hz)
+def depth_transfer(column: Column, frequency_hz: Floats, base: BaseMotion) -> tuple[Complexes, Complexes]:
+    """Over the base motion: the motion at each of `column.depth_m` (a row each), and the incident wave."""
+    exponent = -2j * np.pi * frequency_hz
     rising, falling = descend(np.exp(np.outer(column.delay_s, exponent)), column.contrast)
     from_base_s = np.append(np.cumsum(column.delay_s[::-1])[::-1], 0.0)
-    return (rising + falling) * np.exp(np.outer(from_base_s, exponent)) / base_motion(rising, falling, base)
+    at_base = base_motion(rising, falling, base)
+    return (rising + falling) * np.exp(np.outer(from_base_s, exponent)) / at_base, rising[-1] / at_base
 
 
 def transfer_function(column: Column, frequency_hz: ArrayLike, base: BaseMotion = "outcrop") -> Complexes:
@@ -143,7 +144,7 @@ def stepped_phases(delay_s: Complexes, step_hz: float, count: int, scale: ArrayL
     steps = np.concatenate([np.arange(width), np.arange(0, count, width)])
     exponent = np.outer(-2j * np.pi * step_hz * delay_s, steps)
     turn = np.remainder(exponent.imag, 2 * np.pi).astype(np.float32)
-    # The floor keeps products clear of subnormal numbers, which many processors handle a hundred times slower.
+    # The floor keeps products clear of subnormal numbers, which many processors are slow with.
     size = np.exp(np.maximum(exponent.real, -15.0).astype(np.float32))
     table = np.empty(exponent.shape, np.complex64)
     table.real, table.imag = size * np.cos(turn), size * np.sin(turn)

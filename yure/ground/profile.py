@@ -9,7 +9,7 @@ import numpy as np
 
 from yure.arrays import Bools, Floats, Texts
 from yure.errors import InputError
-from yure.ground.soil import DRY_LIGHTER_KNM3, SOILS, Group, soil_kind
+from yure.ground.soil import DRY_LIGHTER_KNM3, SOILS, soil_kind
 from yure.ground.velocity import FIRM_N, Relation, vs_from_n
 from yure.motion.units import GRAVITY_MS2
 
@@ -19,15 +19,16 @@ FIRM_VS_MS = 300.0
 ROCK_VS_MS = {"rock": 700.0, "weathered_rock": 400.0}
 MAX_LAYERS = 1000
 MAX_DEPTH_M = 5000.0
+_THINNEST_M = 0.000999
 # Firm ground this thick is bedrock wherever it lies; the thinner run will do if the log has nothing better.
 _SURE_RUN_M, _LEAST_RUN_M = 5.0, 3.0
 _RANGES = {
-    "n_value": (0.0, 15000.0, ""),
-    "vs_ms": (10.0, 5000.0, " m/s"),
-    "density_tm3": (0.5, 3.5, " t/m³"),
-    "fines_pct": (0.0, 100.0, " %"),
-    "plasticity": (0.0, 1000.0, ""),
-    "d50_mm": (1e-5, 1000.0, " mm"),
+    "n_value": ("n_value", 0.0, 1000.0, ""),
+    "vs_ms": ("vs", 10.0, 5000.0, " m/s"),
+    "density_tm3": ("density", 0.5, 3.5, " t/m³"),
+    "fines_pct": ("fines_pct", 0.0, 100.0, " %"),
+    "plasticity": ("plasticity", 0.0, 1000.0, ""),
+    "d50_mm": ("d50_mm", 1e-5, 1000.0, " mm"),
 }
 
 
@@ -47,7 +48,7 @@ class Layer:
     fines_pct: float | None = None
     plasticity: float | None = None
     d50_mm: float | None = None
-    #: Where the row stands in its file, such as "line 4", for messages.
+    #: Where the row stands in its file, such as "line 4, layer 3", for messages.
     place: str = ""
 
 
@@ -95,6 +96,7 @@ class Profile:
         lat: float | None = None,
         lon: float | None = None,
         vs_from: Relation = "specifications",
+        need_bedrock: bool = False,
     ) -> "Profile":
         """Check the rows, fill in what they lack, and find the bedrock. Errors start with `name`."""
         if water_table_m is not None and not math.isfinite(water_table_m):
@@ -112,7 +114,7 @@ class Profile:
         else:
             bedrock = _find_bedrock(logged, bottom_m, vs_from)
         numbers = {key: np.array([getattr(row, key) for row in filled], dtype=float) for key in _RANGES}
-        return cls(
+        profile = cls(
             name=name,
             bottom_m=bottom_m,
             soil=np.array([row.soil for row in filled], dtype=str),
@@ -123,6 +125,9 @@ class Profile:
             notes=_assumptions(logged, water_m, vs_from),
             **numbers,
         )
+        if need_bedrock:
+            profile.require_bedrock(rows[-1].place)
+        return profile
 
     def __len__(self) -> int:
         return len(self.bottom_m)
@@ -140,12 +145,13 @@ class Profile:
         """`clay`, `sand`, `gravel` or `rock`."""
         return np.array([SOILS[kind].group for kind in self.soil], dtype=str)
 
-    def require_bedrock(self) -> Bedrock:
+    def require_bedrock(self, last_place: str = "") -> Bedrock:
+        """`last_place` is where the last layer stands in its file."""
         if self.bedrock is None:
             raise NoBedrockError(
-                f"{self.name}, layer {len(self)}: no bedrock. The log ends at {self.bottom_m[-1]:g} m in "
-                f"{self.soil[-1].replace('_', ' ')} that is not firm (clay with N ≥ 25, other soil with N ≥ 50, "
-                f"or Vs ≥ {FIRM_VS_MS:g} m/s), and no firm run above is {_LEAST_RUN_M:g} m thick. "
+                f"{self.name}, {last_place or f'layer {len(self)}'}: no bedrock. The log ends at "
+                f"{self.bottom_m[-1]:g} m in ground that is not firm (clay with N ≥ 25, other soil with "
+                f"N ≥ 50, or Vs ≥ {FIRM_VS_MS:g} m/s), and no firm run above is {_LEAST_RUN_M:g} m thick. "
                 "In a profile CSV, a last row with no bottom_m gives the bedrock."
             )
         return self.bedrock
@@ -178,7 +184,7 @@ def _checked(layers: Sequence[Layer], name: str) -> Iterator[Layer]:
     top_m = 0.0
     for number, layer in enumerate(layers, 1):
         where = f"{name}, {layer.place or f'layer {number}'}"
-        problem = _depth_problem(layer, top_m, number, len(layers)) or _value_problem(layer)
+        problem = _depth_problem(layer.bottom_m, top_m, number == len(layers)) or _value_problem(layer)
         if problem:
             raise InputError(f"{where}: {problem}")
         top_m = layer.bottom_m or top_m
@@ -191,21 +197,18 @@ def _kind(layer: Layer) -> str:
     return soil_kind(layer.soil) or ""
 
 
-def _depth_problem(layer: Layer, top_m: float, number: int, count: int) -> str | None:
-    if layer.bottom_m is None:
-        last = number == count
+def _depth_problem(bottom_m: float | None, top_m: float, last: bool) -> str | None:
+    if bottom_m is None:
+        return None if last else "bottom_m is blank. Only the last row, the bedrock, may lack it."
+    if bottom_m == top_m:
+        return f"the layer has zero thickness: its top and bottom are both at {top_m:g} m."
+    if bottom_m < top_m:
         return (
-            None if last else f"layer {number} has no bottom_m. Only the last row, the bedrock, may lack it."
+            f"the layer ends at {bottom_m:g} m, above its top at {top_m:g} m. "
+            "Give the depth below the surface, not a thickness or an elevation."
         )
-    if layer.bottom_m == top_m:
-        return f"layer {number} has zero thickness: its top and bottom are both at {top_m:g} m."
-    if layer.bottom_m < top_m:
-        return (
-            f"layer {number} ends at {layer.bottom_m:g} m, above its top at {top_m:g} m. "
-            "bottom_m is the depth below the surface, not a thickness or an elevation."
-        )
-    if not layer.bottom_m <= MAX_DEPTH_M:
-        return f"layer {number} ends at {layer.bottom_m:g} m, past the limit of {MAX_DEPTH_M:g} m."
+    if not top_m + _THINNEST_M <= bottom_m <= MAX_DEPTH_M:
+        return f"the layer ends at {bottom_m:g} m: under 1 mm thick, or deeper than {MAX_DEPTH_M:g} m."
     return None
 
 
@@ -213,11 +216,12 @@ def _value_problem(layer: Layer) -> str | None:
     kind = _kind(layer)
     if not kind:
         return f"{layer.soil[:60]!r} is not a known soil. Use a Japanese name, or one of: {', '.join(SOILS)}."
-    for key, (least, most, unit) in _RANGES.items():
+    for key, (label, least, most, unit) in _RANGES.items():
         value = getattr(layer, key)
         if value is not None and not least <= value <= most:
-            return f"{key.removesuffix('_ms').removesuffix('_tm3')} {value:g} is outside {least:g}…{most:g}{unit}."
-    if layer.vs_ms is None and layer.n_value is None and kind not in ROCK_VS_MS:
+            return f"{label} {value:g} is outside {least:g}…{most:g}{unit}."
+    needs_speed = layer.bottom_m is not None and kind not in ROCK_VS_MS
+    if needs_speed and layer.vs_ms is None and layer.n_value is None:
         return "the layer needs n_value or vs."
     return None
 
@@ -242,9 +246,9 @@ def _is_firm(row: Layer) -> bool:
 def _velocity(row: Layer, vs_from: Relation) -> float:
     if row.vs_ms is not None:
         return row.vs_ms
-    group: Group = SOILS[row.soil].group
+    group = SOILS[row.soil].group
     if row.n_value is None or (group == "rock" and _is_firm(row)):
-        return ROCK_VS_MS[row.soil]
+        return ROCK_VS_MS.get(row.soil, FIRM_VS_MS)
     return vs_from_n(row.n_value, group, vs_from)
 
 

@@ -8,6 +8,7 @@ Relation = Literal["specifications", "imai", "shibata", "sugimura"]
 
 #: No relation gives less than this, the value for N = 0. Unverified.
 SOFTEST_VS_MS = 50.0
+REFUSAL_N = 300.0
 #: The N from which soil is firm enough to be seismic bedrock, and at which the Specifications' relation ends.
 FIRM_N: dict[Group, float] = {"clay": 25.0, "sand": 50.0, "gravel": 50.0, "rock": 50.0}
 
@@ -23,3 +24,10 @@ def vs_from_n(n_value: float, group: Group, relation: Relation = "specifications
         factor, power = _POWER_LAWS[relation]
         vs_ms = factor * min(n_value, FIRM_N["sand"]) ** power
     return max(vs_ms, SOFTEST_VS_MS)
+
+
+def n_from_blows(blows: float, penetration_cm: float) -> float:
+    """Blows for 30 cm, in proportion: 50 for 20 cm is 75. A sampler that did not move gives `REFUSAL_N`."""
+    if blows == 0:
+        return 0.0
+    return min(30 * blows / penetration_cm, REFUSAL_N) if penetration_cm > 0 else REFUSAL_N

@@ -22,7 +22,7 @@ PGV_LOW_CUT_HZ = 0.1
 LONG_PERIOD_CLASS_STARTS_CMS = (5.0, 15.0, 50.0, 100.0)
 _LONG_PERIODS_S = np.linspace(1.6, 7.8, 32)
 # The corner that gives JMA's published 100 Hz coefficients, "about 20 s".
-_LONG_PERIOD_LOW_CUT_HZ = 0.05133
+_LONG_PERIOD_LOW_CUT_HZ = 0.0513345
 _INTENSITY_DURATION_S = 0.3
 _AZIMUTHS = np.radians(np.arange(8) * 22.5)
 
@@ -54,7 +54,7 @@ def measure(
     vector_gal = float(np.linalg.norm(everything, axis=0).max())
     if not len(horizontals):
         note = "The record has only its vertical component; the horizontal measures need the others."
-        return Measures(None, vector_gal, None, None, None, None, None, (note,))
+        return Measures(None, vector_gal, None, None, None, None, None, (*record.notes, note))
     lacking = ["one horizontal"] * (len(horizontals) == 1) + ["the vertical"] * (
         VERTICAL not in record.components
     )
@@ -68,7 +68,7 @@ def measure(
         jma_intensity=jma_intensity(everything, dt_s),
         sva_cms=sva_cms,
         long_period_class=int(np.searchsorted(LONG_PERIOD_CLASS_STARTS_CMS, sva_cms, side="right")),
-        notes=tuple(notes),
+        notes=(*record.notes, *notes),
     )
 
 

@@ -49,6 +49,8 @@ class Record:
     borehole: bool = False
     #: The files that it was read from.
     sources: tuple[str, ...] = ()
+    #: What the reader doubts, for the user to see.
+    notes: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:
