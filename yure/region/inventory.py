@@ -54,5 +54,7 @@ class Inventory:
     borings: dict[str, Profile] = field(default_factory=dict)
     #: The owner's bridge curves, from `fragility.csv`.
     fragility: Table = field(default_factory=dict)
+    #: The owner's liquefaction criteria by landform, from `landforms.csv`.
+    landforms: Table = field(default_factory=dict)
     #: What the reader mended or passed over, for the user to see.
     notes: tuple[str, ...] = ()

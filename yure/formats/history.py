@@ -1,0 +1,61 @@
+"""A history folder: one folder an earthquake, each with its hypocentre and its readings."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from yure.errors import InputError
+from yure.field.history import PastEarthquake
+from yure.formats.folder import entries, files_named
+from yure.formats.origins import read_origin
+from yure.formats.readings import read_readings
+from yure.formats.station_list import STATION_LISTS
+from yure.formats.table import TABLE_ENDINGS
+from yure.readings import Readings
+
+_MARKUP = (".json", ".xml")
+
+
+def read_history(folder: Path | str, timezone: str = "Asia/Tokyo") -> list[PastEarthquake]:
+    """The earthquakes in order of their folders' names. One earthquake's own folder is a history of one."""
+    folder = Path(folder)
+    folders = [folder] if _event_files(folder) else [path for path in entries(folder) if path.is_dir()]
+    if not folders:
+        raise InputError(
+            f"{folder}: no earthquake here. Each needs a folder with event.json and readings.csv."
+        )
+    return [read_earthquake(path, timezone) for path in folders]
+
+
+def read_earthquake(folder: Path, timezone: str = "Asia/Tokyo") -> PastEarthquake:
+    """The hypocentre, and the readings of all the folder's tables together. Refused rows are warned of."""
+    events = _event_files(folder)
+    tables = [path for path in entries(folder) if path.suffix.lower() in set(TABLE_ENDINGS) - {".txt"}]
+    sources = tables + files_named(folder, STATION_LISTS, _MARKUP)
+    if not events or not sources:
+        raise InputError(f"{folder}: an earthquake's folder needs event.json and a CSV of readings.")
+    try:
+        origin = read_origin(events[0], timezone)
+        parts = [read_readings(path, timezone) for path in sources]
+    except InputError as error:
+        raise type(error)(f"{folder.name}/{error}") from error
+    for path, part in zip(sources, parts, strict=True):
+        for row in part.refused:
+            place = f"{folder.name}/{path.name}, line {row.row}"
+            warnings.warn(f"{place}: station {row.station} is left out: {row.reason}", stacklevel=2)
+    return PastEarthquake(replace(origin, id=origin.id or folder.name), _joined(parts))
+
+
+def _event_files(folder: Path) -> list[Path]:
+    return [path for path in files_named(folder, ("event",), _MARKUP) if path.parent == folder]
+
+
+def _joined(parts: list[Readings]) -> Readings:
+    arrays = ("station", "pga_gal", "si_cms", "jma_intensity", "clipped")
+    return replace(
+        parts[0],
+        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in arrays},
+        refused=tuple(row for part in parts for row in part.refused),
+    )

@@ -1,0 +1,80 @@
+"""Hypocentres in any agency's format, told apart by their content."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from yure.errors import InputError
+from yure.formats.event_json import parse_event
+from yure.formats.jma_xml import parse_telegram
+from yure.formats.limits import MAX_XML_BYTES, read_bytes
+from yure.formats.notices import SetAsideError
+from yure.formats.p2pquake import is_p2pquake, parse_p2pquake
+from yure.formats.quakeml import parse_quakeml_event
+from yure.formats.safe_json import items, member, parse_json
+from yure.formats.safe_xml import parse_xml
+from yure.formats.sheet import sentence
+from yure.formats.text import markup_of, shown
+from yure.formats.usgs import parse_feature, parse_shakemap_event
+from yure.source.origin import Notice, Origin
+
+_FORMATS = "Yure's event JSON, JMA XML, P2PQuake JSON, QuakeML, USGS GeoJSON or ShakeMap event.xml"
+
+
+def read_origin(path: Path | str, timezone: str = "Asia/Tokyo") -> Origin:
+    """The one hypocentre in a file."""
+    source = Path(path).name
+    first, *others = parse_notices(read_bytes(path, MAX_XML_BYTES), source, timezone)
+    if others:
+        raise InputError(
+            f"{source}: holds {len(others) + 1} messages. Keep only the earthquake that you mean."
+        )
+    if first.origin is None:
+        raise SetAsideError(f"{source}: it cancels {first.ids[0]}, and gives no hypocentre.")
+    return first.origin
+
+
+def parse_notices(data: bytes, source: str, timezone: str | None = None) -> list[Notice]:
+    """At least one notice, or a SetAsideError. `timezone` is for Yure's own JSON; other formats fix theirs."""
+    markup = markup_of(data)
+    if markup == "xml":
+        return _each(*_xml_messages(parse_xml(data, source), source), source)
+    if not markup:
+        raise InputError(f"{source}: not a hypocentre. It must be {_FORMATS}.")
+    document = parse_json(data, source)
+    if member(document, "type") == "FeatureCollection":
+        return _each(items(document, "features"), parse_feature, source)
+    messages = document if isinstance(document, list) else [document]
+    return _each(messages, lambda message: _from_json(message, timezone), source)
+
+
+def _xml_messages(root: Element, source: str) -> tuple[list[Element], Callable[[Element], Notice]]:
+    if root.tag == "Report":
+        return [root], parse_telegram
+    if root.tag == "quakeml":
+        return root.findall("eventParameters/event"), parse_quakeml_event
+    if root.tag in ("earthquake", "shakemap-data"):
+        return list(root.iter("earthquake")), parse_shakemap_event
+    raise InputError(f"{source}: XML that starts with {shown(root.tag)} is none of {_FORMATS}.")
+
+
+def _from_json(message: Any, timezone: str | None) -> Notice:
+    if member(message, "type") == "Feature":
+        return parse_feature(message)
+    return parse_p2pquake(message) if is_p2pquake(message) else parse_event(message, timezone)
+
+
+def _each(messages: Sequence[Any], parse: Callable[[Any], Notice], source: str) -> list[Notice]:
+    notices, reason = [], "it lists no earthquake"
+    for number, message in enumerate(messages, 1):
+        try:
+            notices.append(parse(message))
+        except SetAsideError as error:
+            reason = str(error)
+        except InputError as error:
+            place = f"{source}, message {number}" if len(messages) > 1 else source
+            raise InputError(f"{place}: {sentence(error)}") from error
+    if not notices:
+        raise SetAsideError(f"{source}: {sentence(reason)}")
+    return notices

@@ -1,0 +1,71 @@
+"""Bytes to text, in the encodings that agencies' tools write."""
+
+import codecs
+import re
+import unicodedata
+from typing import Literal
+
+from yure.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# In cp932 these bytes lead kana and everyday kanji. Western accents and EUC-JP, which often decode as
+# cp932 without an error, have none.
+_EVERYDAY_JAPANESE = re.compile(rb"[\x81-\x9f]")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060"))
+
+
+def decode(data: bytes, source: str) -> str:
+    """The text of a file in UTF-8, UTF-16 or cp932 (Shift_JIS), whatever it declares; lines end in \\n."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
+    encodings = [marked] if marked else ["utf-8", "cp932"]
+    failed_at = 0
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            failed_at = max(failed_at, error.start)
+            continue
+        if encoding == "cp932" and not _EVERYDAY_JAPANESE.search(data):
+            continue
+        text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+        if "\x00" in text:
+            raise InputError(f"{source}: this is not a text file.")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    line = data.count(b"\n", 0, failed_at) + 1
+    raise InputError(f"{source}, line {line}: not UTF-8, UTF-16 or Shift_JIS text. Save it as UTF-8.")
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    head = data[:4096].rstrip(b"\x00")
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) * 20 <= len(head):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def narrow(text: str) -> str:
+    """Trimmed, with full-width letters and digits made plain and invisible characters dropped."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFKC", text).translate(_INVISIBLE).strip()
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and cut short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def markup_of(data: bytes) -> Literal["xml", "json", ""]:
+    """What a file's first characters show it to be, whatever its name and encoding."""
+    head = data[:4096].translate(None, b"\x00\xef\xbb\xbf\xfe\xff \t\r\n")
+    if re.match(rb"<[?!A-Za-z]", head):
+        return "xml"
+    return "json" if re.match(rb"\{|\[[\[\]{]", head) else ""

@@ -1,0 +1,70 @@
+"""The cells of an Excel workbook, as the text that they stand for."""
+
+import io
+import re
+import warnings
+from datetime import date, time
+from typing import Any
+
+from yure.errors import InputError, TooLargeError
+from yure.formats.limits import MAX_COLUMNS, ZIP_ERRORS, unzip
+
+_EXCEL_ROWS = 1_048_576
+# openpyxl has no error of its own for a damaged part: whatever its parsers meet comes through.
+_DAMAGE = (*ZIP_ERRORS, LookupError, TypeError, AttributeError, SyntaxError, ArithmeticError)
+
+
+def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
+    """The rows of every visible sheet, by the sheet's name."""
+    parts = unzip(data, source, (".xml", ".rels"))
+    if "xl/workbook.xml" not in parts:
+        raise InputError(f"{source}: an archive, but not an xlsx workbook. Unpack it, or save it as CSV.")
+    if any(b"<!ENTITY" in part for part in parts.values()):
+        raise InputError(f"{source}: declares an XML entity, and those are never expanded.")
+    sheets = _load(data, source, results=True)
+    if any(re.search(rb"<f[ >]", part) for part in parts.values()):
+        # A formula that no spreadsheet has worked out would read as blank; its text gets it refused.
+        for name, rows in _load(data, source, results=False).items():
+            for row, formulas in zip(sheets[name], rows, strict=True):
+                row[:] = [f if c is None else c for c, f in zip(row, formulas, strict=True)]
+    return {name: [[cell or "" for cell in row] for row in rows] for name, rows in sheets.items()}
+
+
+def _load(data: bytes, source: str, results: bool) -> dict[str, list[list[str | None]]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            # Its warnings are about styles and extensions, which hold no data.
+            warnings.simplefilter("ignore")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
+            return {s.title: _rows(s, source) for s in book.worksheets if s.sheet_state == "visible"}
+    except TooLargeError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{source}: the workbook is damaged ({error}).") from error
+
+
+def _rows(sheet: Any, source: str) -> list[list[str | None]]:
+    # Some programs declare a wrong size, which would cut rows off.
+    sheet.reset_dimensions()
+    rows: list[list[str | None]] = []
+    for row in sheet.iter_rows():
+        if len(row) > MAX_COLUMNS or len(rows) >= _EXCEL_ROWS:
+            raise TooLargeError(f"{source}: more than {MAX_COLUMNS:,} columns or {_EXCEL_ROWS:,} rows.")
+        rows.append([_text(cell) for cell in row])
+    return rows
+
+
+def _text(cell: Any) -> str | None:
+    value = cell.value
+    if value is None:
+        return "" if cell.data_type == "str" else None
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if cell.number_format.endswith("%"):
+        return f"{value * 100:.15g}%"
+    digits = f"{value:.15g}"
+    return digits.zfill(len(cell.number_format)) if re.fullmatch("0+", cell.number_format) else digits
