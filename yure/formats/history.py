@@ -1,6 +1,9 @@
 """A history folder: one folder an earthquake, each with its hypocentre and its readings."""
 
+import csv
+import json
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,12 +11,14 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.field.history import PastEarthquake
+from yure.formats.event_json import origin_json
 from yure.formats.folder import entries, files_named
 from yure.formats.origins import read_origin
 from yure.formats.readings import read_readings
 from yure.formats.station_list import STATION_LISTS
 from yure.formats.table import TABLE_ENDINGS
-from yure.readings import Readings
+from yure.readings import Reading, Readings
+from yure.source.origin import Origin
 
 _MARKUP = (".json", ".xml")
 
@@ -46,6 +51,19 @@ def read_earthquake(folder: Path, timezone: str = "Asia/Tokyo") -> PastEarthquak
             place = f"{folder.name}/{path.name}, line {row.row}"
             warnings.warn(f"{place}: station {row.station} is left out: {row.reason}", stacklevel=2)
     return PastEarthquake(replace(origin, id=origin.id or folder.name), _joined(parts))
+
+
+def write_earthquake(folder: Path, origin: Origin, tables: Mapping[str, Sequence[Reading]]) -> None:
+    """`tables` gives the readings of each file by its name; one with none is not written."""
+    folder.mkdir(parents=True, exist_ok=True)
+    event = json.dumps(origin_json(origin), ensure_ascii=False, indent=1)
+    (folder / "event.json").write_text(event + "\n", encoding="utf-8")
+    for name, readings in tables.items():
+        (folder / name).unlink(missing_ok=True)
+        if readings:
+            with (folder / name).open("w", encoding="utf-8", newline="") as file:
+                rows = ((r.station, r.pga_gal, r.jma_intensity) for r in readings)
+                csv.writer(file).writerows([("station", "pga_gal", "jma_intensity"), *rows])
 
 
 def _event_files(folder: Path) -> list[Path]:

@@ -16,7 +16,7 @@ from yure.formats.folder import entries, files_named
 from yure.formats.ground_maps import lay_cells, mesh_ground, with_ground
 from yure.formats.limits import read_bytes
 from yure.formats.maps import read_areas, read_roads
-from yure.formats.places import Remarks, read_places, some
+from yure.formats.places import Remarks, read_places
 from yure.formats.profiles import read_profile
 from yure.formats.region_toml import parse_settings
 from yure.formats.site_fields import FRAGILITY_FIELDS, LANDFORM_FIELDS, LAYER_FIELDS, WORDED
@@ -26,7 +26,7 @@ from yure.formats.text import narrow
 from yure.formats.values import is_blank
 from yure.formats.vs30_raster import Vs30Raster
 from yure.ground.profile import Profile
-from yure.region.inventory import Inventory, Places
+from yure.region.inventory import Inventory, Places, some
 from yure.settings import RegionSettings
 
 _TABLES = (*TABLE_ENDINGS, ".xls", ".zip")
@@ -130,7 +130,7 @@ def _add_ground(
     places: dict[str, Places], files: _Files, has_roads: bool, remarks: Remarks
 ) -> tuple[float, float] | None:
     """Fills in ground from the folder's maps, which also stand in for missing cells. Gives a cell's size."""
-    if squares := read_places(files["J-SHIS"], "cells", remarks):
+    if squares := read_places(files["J-SHIS"], "cells", remarks, around=list(places.values())):
         places.setdefault("cells", squares)
         places |= {layer: with_ground(sites, mesh_ground(squares, sites)) for layer, sites in places.items()}
     size = _mesh_size(places["cells"], remarks) if "cells" in places else None

@@ -1,7 +1,8 @@
 """A layer's site files as `Places`: plain tables, J-SHIS ground files, xROAD lists and station lists."""
 
+import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,11 @@ from yure.formats.station_list import parse_station_list
 from yure.formats.table import parse_table
 from yure.formats.text import markup_of, shown
 from yure.formats.values import is_blank
-from yure.region.inventory import Places
+from yure.region.inventory import Places, some
+
+# J-SHIS's file of all Japan has 6.2 million rows; one of its 80 km tiles, 102,400.
+_NATIONAL_ROWS = 2_000_000
+_MARGIN_DEGREES = 0.1
 
 #: A layer's rows as arrays: `id`, `lat`, `lon`, the other columns, and `file` and `line` for messages.
 _Rows = dict[str, NDArray[Any]]
@@ -33,17 +38,21 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
 
 
-def some(names: Iterable[object], most: int = 8) -> str:
-    listed = [str(name) for name in names]
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
+def read_places(
+    paths: Sequence[Path], layer: str, remarks: Remarks, around: Sequence[Places] = ()
+) -> Places | None:
+    """The sound rows of these files together, or None if there is none. Faults go to `remarks`.
 
-
-def read_places(paths: Sequence[Path], layer: str, remarks: Remarks) -> Places | None:
-    """The sound rows of these files together, or None if there is none. Faults go to `remarks`."""
+    A mesh file of the whole country is cut down to the surroundings of the places in `around`.
+    """
     parts = []
     for path in paths:
         try:
-            parts += [_rows(data, source, layer, remarks) for source, data in _contents(path).items()]
+            for source, data in _contents(path).items():
+                if around and data.count(b"\n") > _NATIONAL_ROWS:
+                    data = _cut_down(data, around)
+                    remarks.notes.append(f"{source}: only the 10 km squares around the sites are taken.")
+                parts.append(_rows(data, source, layer, remarks))
         except InputError as error:
             remarks.problems.append(str(error))
     if not sum(len(part["id"]) for part in parts):
@@ -61,6 +70,17 @@ def _contents(path: Path) -> dict[str, bytes]:
     if not members:
         raise InputError(f"{path.name}: there is no CSV file in the archive.")
     return {f"{path.name}/{name}": content for name, content in sorted(members.items())}
+
+
+def _cut_down(data: bytes, around: Sequence[Places]) -> bytes:
+    """Empties the lines of distant squares, so that the others keep their numbers."""
+    lat, lon = (np.concatenate([getattr(places, axis) for places in around]) for axis in ("lat", "lon"))
+    steps = (np.arange(v.min() - _MARGIN_DEGREES, v.max() + _MARGIN_DEGREES, 0.05) for v in (lat, lon))
+    lat, lon = np.meshgrid(*steps)
+    near = {code[:6].encode() for code in mesh.codes_at(lat.ravel(), lon.ravel()).tolist()}
+    return b"".join(
+        line if line[:6] in near or not line[:6].isdigit() else b"\n" for line in io.BytesIO(data)
+    )
 
 
 def _rows(data: bytes, source: str, layer: str, remarks: Remarks) -> _Rows:

@@ -7,8 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from yure.errors import InputError
 from yure.formats.fields import ACCELERATION_GAL, VELOCITY_CMS, Field, Heading, find_headings, header_key
 from yure.formats.limits import read_bytes
@@ -18,7 +16,7 @@ from yure.formats.station_list import ListedStation, parse_station_list
 from yure.formats.table import parse_table
 from yure.formats.text import markup_of, narrow, shown
 from yure.formats.values import is_blank
-from yure.motion.conversion import pgv_from_si
+from yure.motion.conversion import SI_OVER_PGV
 from yure.readings import Reading, Readings, Refusal
 
 STATION_HEADERS = (
@@ -222,6 +220,6 @@ def _from_station_list(stations: list[ListedStation]) -> Rows:
         if station.fault:
             refused.append(Refusal(station.number, station.id, station.fault))
             continue
-        si_cms = None if station.pgv_cms is None else station.pgv_cms / float(pgv_from_si(np.ones(1))[0])
+        si_cms = None if station.pgv_cms is None else station.pgv_cms * SI_OVER_PGV
         rows.append((station.number, Reading(station.id, station.pga_gal, si_cms)))
     return rows, refused

@@ -1,0 +1,144 @@
+"""What is doubtful in an inventory that reads well: stray places, thin coverage and missing ground."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from yure.arrays import Bools, Floats
+from yure.columns import plain, take
+from yure.errors import InputError
+from yure.field.sites import NONE
+from yure.geo import EARTH_RADIUS_KM, distance_km, unit_vectors
+from yure.region.build import build_region
+from yure.region.inventory import Inventory, Places, some
+from yure.region.region import Region
+from yure.region.site_ground import boring_names, nearest
+
+#: Past this distance from every station, an estimate rests more on the distance trend than on readings.
+FAR_KM = 30.0
+# A site this far from the stations, or a station from the others, is more likely mistyped than remote.
+_STRAY_KM = 300.0
+_SAME_SPOT_DECIMALS = 5
+
+
+@dataclass
+class Review:
+    #: What stops a build, or is surely wrong.
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    #: A trial build without borings or strays, good for its places only; None if none could be made.
+    region: Region | None = None
+    #: By layer, each of its sites' distance to the nearest station, and whether its ground is assumed.
+    station_km: dict[str, Floats] = field(default_factory=dict)
+    groundless: dict[str, Bools] = field(default_factory=dict)
+
+
+def review_inventory(inventory: Inventory) -> Review:
+    review = Review()
+    if "stations" not in inventory.places:
+        return review
+    stations = inventory.places["stations"]
+    kept = {
+        layer: _without_strays(layer, places, stations, review) for layer, places in inventory.places.items()
+    }
+    for layer, places in inventory.places.items():
+        review.warnings += _at_one_spot(layer, places)
+    if len(stations.ids) < 3:
+        review.warnings.append(f"There are only {len(stations.ids)} stations: a faulty one cannot be told.")
+    if inventory.roads or len(kept) > 1:
+        review.region = _trial_build(replace(inventory, places=kept), review)
+    if review.region:
+        _measure_coverage(review.region, replace(inventory, places=kept), review)
+    return review
+
+
+def _nearest_km(lat: Floats, lon: Floats, to: Places, rank: int = 1) -> Floats:
+    chord, _ = KDTree(unit_vectors(to.lat, to.lon)).query(unit_vectors(lat, lon), k=[rank])
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord[:, 0] / 2, 1))
+
+
+def _without_strays(layer: str, places: Places, stations: Places, review: Review) -> Places:
+    """Names the strays, with the slip that would explain each. A layer that is all strays is kept."""
+    if layer == "stations" and len(places.ids) < 3:
+        return places
+    # A station is its own nearest neighbour.
+    away_km = _nearest_km(places.lat, places.lon, stations, rank=2 if layer == "stations" else 1)
+    stray = away_km > _STRAY_KM
+    unexplained = stray.copy()
+    slips = {
+        "lat and lon look swapped": (places.lon, places.lat),
+        "lon seems to have the wrong sign": (places.lat, -places.lon),
+        "lat seems to have the wrong sign": (-places.lat, places.lon),
+    }
+    for slip, (lat, lon) in slips.items():
+        rows = np.flatnonzero(unexplained & (np.abs(lat) <= 90))
+        moved = distance_km(lat[rows], lon[rows], places.lat[rows], places.lon[rows]) > _STRAY_KM
+        rows = rows[moved & (_nearest_km(lat[rows], lon[rows], stations) < _STRAY_KM / 2)]
+        unexplained[rows] = False
+        if len(rows):
+            review.problems.append(f"{layer}: {slip} at {some(places.ids[rows])}.")
+    if unexplained.any():
+        review.warnings.append(
+            f"{layer}: far from any other station, over {_STRAY_KM:g} km, so perhaps mistyped: "
+            f"{some(places.ids[unexplained])}."
+        )
+    keep = ~stray | stray.all()
+    return Places(places.ids[keep], places.lat[keep], places.lon[keep], take(places.columns, keep))
+
+
+def _at_one_spot(layer: str, places: Places) -> Iterator[str]:
+    spots = np.round(places.lat, _SAME_SPOT_DECIMALS) + 1j * np.round(places.lon, _SAME_SPOT_DECIMALS)
+    _, group, counts = np.unique(spots, return_inverse=True, return_counts=True)
+    shared = np.flatnonzero(counts[group] > 1)
+    if len(shared):
+        ids = places.ids[shared[np.argsort(group[shared], kind="stable")]]
+        yield f"{layer}: {len(ids):,} share their coordinates with another, and may be duplicates: {some(ids)}."
+
+
+def _trial_build(inventory: Inventory, review: Review) -> Region | None:
+    """A build that skips the borings, whose curves are slow; tried again without the owner's tables."""
+    places = {
+        layer: replace(sites, columns={k: v for k, v in sites.columns.items() if k != "boring"})
+        for layer, sites in inventory.places.items()
+    }
+    quick = replace(inventory, places=places, borings={})
+    for attempt in (quick, replace(quick, fragility={}, landforms={})):
+        try:
+            return build_region(attempt)
+        except InputError as error:
+            if str(error) not in review.problems:
+                review.problems.append(str(error))
+    return None
+
+
+def _measure_coverage(region: Region, inventory: Inventory, review: Review) -> None:
+    bored = _with_boring(region, inventory)
+    for layer, sites in region.sites.items():
+        review.station_km[layer] = km = _nearest_km(sites.lat, sites.lon, inventory.places["stations"])
+        review.groundless[layer] = (plain(sites.attributes["ground_source"]) == "assumed") & ~bored[layer]
+        if far := int((km > FAR_KM).sum()):
+            review.warnings.append(
+                f"{layer}: {far:,} of {len(sites):,} are far from any station (over {FAR_KM:g} km, up to "
+                f"{km.max():,.0f} km): {some(sites.ids[np.argsort(-km)[:far]], most=4)}."
+            )
+        if len(ids := sites.ids[review.groundless[layer]]):
+            review.warnings.append(
+                f"{layer}: {len(ids):,} of {len(sites):,} have no ground data, so Vs30 "
+                f"{inventory.settings.assumed_vs30:g} m/s is assumed: {some(ids, most=4)}."
+            )
+
+
+def _with_boring(region: Region, inventory: Inventory) -> dict[str, Bools]:
+    """The sites that the real build will give a boring."""
+    bored = {layer: np.zeros(len(sites), dtype=bool) for layer, sites in region.sites.items()}
+    located = [(p.lat, p.lon) for p in inventory.borings.values() if p.lat is not None and p.lon is not None]
+    for layer, places in inventory.places.items():
+        bored[layer] = boring_names(places) != ""
+        located += zip(places.lat[bored[layer]], places.lon[bored[layer]], strict=True)
+    lat, lon = np.array(located).reshape(-1, 2).T
+    sections, reach_km = region.sites["sections"], inventory.settings.boring_reach_m / 1000
+    bored["sections"] = nearest(sections.lat, sections.lon, lat, lon, reach_km) != NONE
+    bored["bridges"] |= np.append(bored["sections"], False)[region.sites["bridges"].section]
+    return bored
