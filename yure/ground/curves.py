@@ -4,6 +4,7 @@ The paper's surface value x·a·b^−x peaks at x = 1/ln b and then falls. These
 the top of the fitted range, and go on as a rising power law, so they always invert.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -52,6 +53,10 @@ class SiteCurves:
         ln_a = y.mean(axis=-1) + ln_b * x.mean(axis=-1)
         return cls.of(np.exp(ln_a), np.exp(ln_b), x.max(axis=-1))
 
+    @classmethod
+    def joined(cls, parts: Sequence["SiteCurves"]) -> "SiteCurves":
+        return cls(*map(np.concatenate, zip(*((p.ln_a, p.ln_b, p.knee) for p in parts), strict=True)))
+
     def __getitem__(self, sites: Any) -> "SiteCurves":
         return SiteCurves(self.ln_a[sites], self.ln_b[sites], self.knee[sites])
 
@@ -70,3 +75,29 @@ class SiteCurves:
         # x = −W(−y ln b / a) / ln b, written so that b = 1 needs no case of its own.
         within = linear * np.exp(-lambertw(-linear * self.ln_b).real)
         return within * np.maximum(surface / at_knee, 1.0) ** (1 / self.tail_slope)
+
+    def in_logs(self) -> "LogCurves":
+        columns = (self.ln_a, self.ln_b, np.log(self.knee), self.tail_slope)
+        return LogCurves(*(column.astype(np.float32) for column in columns))
+
+
+@dataclass(frozen=True, eq=False)
+class LogCurves:
+    """The same curves on natural logarithms in single precision, for the pass over every site."""
+
+    ln_a: Floats
+    ln_b: Floats
+    ln_knee: Floats
+    tail_slope: Floats
+
+    def to_surface(self, ln_bedrock: Floats) -> Floats:
+        """Works in place: the result is the array given."""
+        within = np.minimum(ln_bedrock, self.ln_knee)
+        ln_bedrock -= within
+        ln_bedrock *= self.tail_slope
+        ln_bedrock += within
+        ln_bedrock += self.ln_a
+        np.exp(within, out=within)
+        within *= self.ln_b
+        ln_bedrock -= within
+        return ln_bedrock

@@ -6,6 +6,7 @@ import numpy as np
 
 from yure.arrays import Floats
 from yure.ground.curves import BEDROCK_VS_MS, LEVELS_GAL, Measure, SiteCurves
+from yure.motion.conversion import SI_PER_GAL
 from yure.motion.units import GRAVITY_GAL
 
 
@@ -23,8 +24,6 @@ _COEFFICIENTS: dict[Measure, _Coefficients] = {
 }
 #: The softest ground in the model's data. Below it the nonlinear part grows without support, so it is held.
 SOFTEST_VS30_MS = 150.0
-#: Bedrock SI (cm/s) that goes with 1 gal of PGA. Unverified: this project's round figure.
-SI_PER_GAL = 0.1
 
 
 def amplification(measure: Measure, vs30_ms: Floats, bedrock_pga_gal: Floats) -> Floats:

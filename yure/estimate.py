@@ -1,0 +1,95 @@
+"""The main job: from what the stations reported to shaking and ratings at every site."""
+
+from dataclasses import dataclass
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+from yure.columns import Table
+from yure.damage.rate import rate_damage
+from yure.errors import InputError
+from yure.field.first_estimate import from_hypocentre
+from yure.field.methods import METHODS
+from yure.field.reports import Reports, gather
+from yure.field.robust import Fit
+from yure.field.sites import Shaking
+from yure.field.statuses import station_columns
+from yure.field.surface import to_surface, unknown_shaking
+from yure.field.terrain import Terrain
+from yure.ground.curves import MEASURES
+from yure.motion import conversion
+from yure.readings import Readings
+from yure.results import Estimate, Prepared, Provenance
+from yure.source import si_midorikawa
+from yure.source.origin import Origin
+from yure.source.rupture import Rupture
+
+_terrains: WeakKeyDictionary[Prepared, Terrain] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class ShakingMap:
+    layers: dict[str, Shaking]
+    basis: Literal["readings", "hypocentre", "none"]
+    notes: tuple[str, ...]
+    fit: Fit | None = None
+
+
+def estimate(
+    region: Prepared, readings: Readings | None, event: Origin | None = None, method: str = "robust"
+) -> Estimate:
+    """Shaking, its uncertainty and damage ratings at every site of `region`.
+
+    Either `readings` or `event`, the hypocentre, may be None. `method` is "robust" or "paper".
+    """
+    terrain = prepare(region)
+    reports = match_readings(region, readings, method)
+    shaking = map_shaking(terrain, reports, event, method)
+    damage = rate_damage(region.assets, region.sites, shaking.layers, event, long_period=region.long_period)
+
+    values: dict[str, Table] = {
+        name: vars(layer) | damage.columns[name] for name, layer in shaking.layers.items()
+    }
+    at_stations = shaking.layers["stations"].jma_intensity
+    values["stations"] |= station_columns(terrain.stations, reports, shaking.fit, at_stations)
+    notes = (*reports.notes, *shaking.notes, *damage.notes)
+    return Estimate(region, Provenance(method, shaking.basis, event, notes), values)
+
+
+def map_shaking(terrain: Terrain, reports: Reports, origin: Origin | None, method: str) -> ShakingMap:
+    """The three steps of Hamada et al., §3(2): down to bedrock, across the grid, and up to the surface."""
+    rupture = Rupture.of(origin) if origin else None
+    if not reports.has_readings:
+        return _before_any_reading(terrain, rupture)
+    at_stations = {m: terrain.stations.curves[m].to_bedrock(reports.surface[m]) for m in MEASURES}
+    field = METHODS[method](terrain, reports, at_stations, rupture)
+    layers = field.to_surface(terrain)
+    return ShakingMap(layers, "readings", (*field.notes, conversion.NOTE), field.fit)
+
+
+def _before_any_reading(terrain: Terrain, rupture: Rupture | None) -> ShakingMap:
+    if rupture is None or not rupture.sized:
+        lacking = "no hypocentre" if rupture is None else "no magnitude"
+        note = f"There is no usable reading and {lacking}, so nothing is estimated. That does not mean safe."
+        return ShakingMap(unknown_shaking(terrain), "none", (note,))
+    refitted = ", refitted to this region" if terrain.calibration and terrain.calibration.refits else ""
+    notes = (
+        f"From the hypocentre alone, by {si_midorikawa.TITLE}{refitted}: no reading has been used.",
+        *rupture.notes,
+        *si_midorikawa.range_notes(rupture, *terrain.nodes.places),
+        conversion.NOTE,
+    )
+    return ShakingMap(to_surface(terrain, from_hypocentre(terrain, rupture)), "hypocentre", notes)
+
+
+def match_readings(region: Prepared, readings: Readings | None, method: str) -> Reports:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. The methods are {' and '.join(METHODS)}.")
+    given = Readings.of() if readings is None else readings
+    return gather(prepare(region).stations, given, region.settings.trigger_gal, checked=method != "paper")
+
+
+def prepare(region: Prepared) -> Terrain:
+    """Lay the region out for estimating, once. A service calls this before the first earthquake."""
+    if region not in _terrains:
+        _terrains[region] = Terrain.of(region.grid, region.sites, region.calibration)
+    return _terrains[region]

@@ -1,0 +1,57 @@
+"""Places that have an instrument: the stations, and in calibration any point with a record too."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yure.arrays import Bools, Floats, Ints, Texts
+from yure.columns import Coded, plain
+from yure.field.grid import Grid, Weights
+from yure.field.sites import Sites
+from yure.ground.curves import MEASURES, Measure, SiteCurves
+
+_MIDDLE_VS30_MS = 350.0
+_OWN_CURVES = ("coefficients", "boring")
+
+
+@dataclass(frozen=True, eq=False)
+class Gauges:
+    ids: Texts
+    lat: Floats
+    lon: Floats
+    curves: dict[Measure, SiteCurves]
+    weights: Weights
+    #: Column and row on the grid, shape (2, gauges).
+    xy: Floats
+    #: More than a cell outside the grid, where a reading says little about the edge.
+    off_grid: Bools
+    hardness: Floats
+
+    @classmethod
+    def of(cls, grid: Grid, layers: Sequence[Sites], rows: Ints | slice = slice(None)) -> "Gauges":
+        """These rows of the layers laid end to end."""
+        ids, lat, lon, hard = (
+            np.concatenate(column)[rows]
+            for column in zip(*((s.ids, s.lat, s.lon, hardness(s)) for s in layers), strict=True)
+        )
+        xy = np.array(grid.position(lat, lon))
+        off_grid = ((xy < -1) | (xy > [[grid.nx], [grid.ny]])).any(axis=0)
+        curves = {m: SiteCurves.joined([sites.curves[m] for sites in layers])[rows] for m in MEASURES}
+        return cls(ids, lat, lon, curves, grid.weights(lat, lon), xy, off_grid, hard)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return {gauge: row for row, gauge in enumerate(self.ids.tolist())}
+
+
+def hardness(sites: Sites) -> Floats:
+    """log10 of Vs30 over a middling one, for curves drawn from Vs30. A site's own curves get no correction."""
+    source = sites.attributes.get("ground_source", np.full(len(sites), ""))
+    own = source.among(*_OWN_CURVES) if isinstance(source, Coded) else np.isin(plain(source), _OWN_CURVES)
+    relative = np.log10(np.clip(sites.vs30_ms, 100, 1500) / _MIDDLE_VS30_MS)
+    return np.where(own | np.isnan(relative), 0.0, relative)

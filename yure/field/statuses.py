@@ -1,0 +1,75 @@
+"""What became of each station's reading, and why, as columns of the stations layer."""
+
+import numpy as np
+
+from yure.arrays import Floats
+from yure.columns import Coded, Table
+from yure.field.gauges import Gauges
+from yure.field.reports import CEILING, FLOOR, Reports
+from yure.field.robust import Fit
+from yure.field.screening import Fault
+from yure.ground.curves import MEASURES
+from yure.motion.scale import CLASS_STARTS, CLASSES
+
+STATUSES = ("used", "downweighted", "rejected", "silent")
+_USED, _DOWNWEIGHTED, _REJECTED, _SILENT = range(len(STATUSES))
+#: A station shows as downweighted when it was allowed less than this share of its pull.
+DOWNWEIGHTED_BELOW = 0.5
+_STRONG_INTENSITY = CLASS_STARTS[CLASSES.index("5-")]
+_CONVERTED = ("", "pga_gal", "si_cms", "pga_gal si_cms")
+_NAMES = {"pga": ("PGA", "gal"), "si": ("SI", "cm/s")}
+
+
+def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensity: Floats) -> Table:
+    """`fit` is the robust method's, and `intensity` is the estimate at each station."""
+    heard = reports.heard
+    status = np.where(heard, _USED, _SILENT).astype(np.uint8)
+    reasons = np.where(heard, "", "No reading.").astype(object)
+    reasons[heard & reports.trusted] = "Reinstated by an operator."
+    left_out = dict(reports.set_aside)
+    if fit is not None:
+        reasons[reports.bound == CEILING] = "Healthy and not triggered: taken as a ceiling."
+        reasons[reports.bound == FLOOR] = "Clipped: taken as a floor."
+        for row in np.flatnonzero(fit.weight < DOWNWEIGHTED_BELOW).tolist():
+            status[row] = _DOWNWEIGHTED
+            reasons[row] = (
+                f"It stands out from its neighbours, and has {fit.weight[row]:.0%} of its usual weight."
+            )
+        left_out |= {row: _describe(stations, reports, row, fault) for row, fault in fit.faults.items()}
+    for row, reason in left_out.items():
+        status[row], reasons[row] = _REJECTED if heard[row] else _SILENT, reason
+
+    worrying = ~heard & (intensity >= _STRONG_INTENSITY) & reports.has_readings
+    reasons[worrying] += " Strong shaking is estimated here: it may be among the worst-hit places."
+    converted = np.isnan(reports.sent[:2]) & heard & reports.usable
+    return {
+        "status": Coded(status, STATUSES),
+        "reason": Coded.of(reasons),
+        "observed_pga_gal": reports.sent[0],
+        "observed_si_cms": reports.sent[1],
+        "observed_intensity": reports.sent[2],
+        "converted": Coded((converted[0] + 2 * converted[1]).astype(np.uint8), _CONVERTED),
+        "silent_in_strong_shaking": worrying,
+    }
+
+
+def _describe(stations: Gauges, reports: Reports, row: int, fault: Fault) -> str:
+    if fault.channels_disagree:
+        return "Its measures do not fit each other as its neighbours' do. Check the units of each."
+    # Name a measure that the station sent, if it sent one.
+    index = int(np.argmax(np.abs(fault.residuals) + 100 * ~np.isnan(reports.sent[:2, row])))
+    measure = MEASURES[index]
+    (name, unit), curve, value = (
+        _NAMES[measure],
+        stations.curves[measure][[row]],
+        reports.surface[measure][row],
+    )
+    implied = curve.to_surface(curve.to_bedrock(np.array([value])) / 10 ** fault.residuals[index])[0]
+    neighbours = f"its neighbours imply about {_figure(implied, 2)} {unit}"
+    if reports.bound[row] == CEILING:
+        return f"It did not trigger, though {neighbours}."
+    return f"Its {name} is {_figure(value, 4)} {unit}, but {neighbours}."
+
+
+def _figure(value: float, digits: int) -> str:
+    return np.format_float_positional(value, digits, fractional=False, trim="-")

@@ -1,0 +1,140 @@
+"""From bedrock shaking on the grid to surface shaking at every site."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from yure.arrays import Bools, Floats
+from yure.field.sites import Shaking
+from yure.field.terrain import Block, Terrain
+from yure.ground.curves import MEASURES, Measure
+from yure.motion.conversion import (
+    INTENSITY_AT_ONE,
+    INTENSITY_PER_LOG_PGA,
+    INTENSITY_PER_LOG_SI,
+    intensity_from,
+)
+
+#: What is left of the uncertainty at a station that reported, in log10: that of the instrument.
+INSTRUMENT_SD = 0.03
+# Errors of PGA and SI correlate at about 0.8, so the intensity's is a little under the sum of its parts.
+_INTENSITY_SD_SHARE = 0.955
+_LN10 = float(np.log(10))
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """What each station measured, in log10 at bedrock, for the sites beside it. NaN where nothing was used."""
+
+    value: Floats
+    variance: Floats
+    clipped: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Bedrock:
+    """One measure under the whole region, in log10."""
+
+    #: At the nodes.
+    mean: Floats
+    variance: Floats
+    #: A site's variance about the smooth surface: the first, plus the second times its unlearnt share.
+    local_variance: tuple[float, float]
+    vs30_slope: float
+    #: Site terms at a calibration's gauges.
+    at_gauges: Floats | None = None
+    measured: Measured | None = None
+
+
+def to_surface(
+    terrain: Terrain, bedrock: Mapping[Measure, Bedrock], intensity_excess: Floats | None = None
+) -> dict[str, Shaking]:
+    """Learnt terms act on the bedrock side of each curve, so soft ground still gives way in strong shaking."""
+    columns = np.empty((6, terrain.size), dtype=np.float32)
+    pga, si, intensity, pga_sigma, si_sigma, intensity_sigma = columns
+    in_ln = {measure: _in_single_ln(bedrock[measure]) for measure in MEASURES}
+    common_excess, own_excess = _split_excess(intensity_excess)
+    for block in terrain.blocks:
+        rows = block.rows
+        ln_pga = _block_surface(block, "pga", in_ln["pga"], pga[rows], pga_sigma[rows])
+        ln_si = _block_surface(block, "si", in_ln["si"], si[rows], si_sigma[rows])
+        ln_pga *= INTENSITY_PER_LOG_PGA / _LN10
+        ln_si *= INTENSITY_PER_LOG_SI / _LN10
+        ln_si += INTENSITY_AT_ONE + common_excess
+        np.add(ln_pga, ln_si, out=intensity[rows])
+        if own_excess is not None:
+            intensity[rows][block.beside] += block.closeness * own_excess[block.station]
+        np.multiply(pga_sigma[rows], _INTENSITY_SD_SHARE * INTENSITY_PER_LOG_PGA, out=ln_pga)
+        np.multiply(si_sigma[rows], _INTENSITY_SD_SHARE * INTENSITY_PER_LOG_SI, out=ln_si)
+        np.add(ln_pga, ln_si, out=intensity_sigma[rows])
+    return _by_layer(terrain, columns)
+
+
+def to_surface_linearly(terrain: Terrain, bedrock: Mapping[Measure, Floats]) -> dict[str, Shaking]:
+    """The paper's way, from linear values at all nodes of the grid, in double precision. It gives no sigmas."""
+    columns = np.full((6, terrain.size), np.nan)
+    for name, rows in terrain.rows.items():
+        sites = terrain.sites[name]
+        for column, measure in zip(columns, MEASURES, strict=False):
+            column[rows] = sites.curves[measure].to_surface(sites.weights.matrix @ bedrock[measure])
+    columns[2] = intensity_from(columns[0], columns[1])
+    return _by_layer(terrain, columns)
+
+
+def unknown_shaking(terrain: Terrain) -> dict[str, Shaking]:
+    return _by_layer(terrain, np.full((6, terrain.size), np.nan, dtype=np.float32))
+
+
+def _in_single_ln(bedrock: Bedrock) -> Bedrock:
+    return Bedrock(
+        mean=(bedrock.mean * _LN10).astype(np.float32),
+        variance=(bedrock.variance + bedrock.local_variance[0]).astype(np.float32),
+        local_variance=(0.0, float(bedrock.local_variance[1])),
+        vs30_slope=float(bedrock.vs30_slope) * _LN10,
+        at_gauges=None if bedrock.at_gauges is None else (bedrock.at_gauges * _LN10).astype(np.float32),
+        measured=bedrock.measured,
+    )
+
+
+def _block_surface(block: Block, measure: Measure, bedrock: Bedrock, median: Floats, sigma: Floats) -> Floats:
+    """Fills `median` and `sigma`, and returns the median's natural logarithm."""
+    ln_bedrock = block.from_nodes @ bedrock.mean
+    ln_bedrock += bedrock.vs30_slope * block.hardness
+    if block.from_gauges is not None:
+        ln_bedrock += block.from_gauges @ bedrock.at_gauges
+    variance = block.from_nodes @ bedrock.variance
+    variance += bedrock.local_variance[1] * block.unlearnt
+    if bedrock.measured is not None:
+        _honour(block, bedrock.measured, ln_bedrock, variance)
+    np.sqrt(variance, out=sigma)
+    ln_surface = block.curves[measure].to_surface(ln_bedrock)
+    np.exp(ln_surface, out=median)
+    return ln_surface
+
+
+def _honour(block: Block, measured: Measured, ln_bedrock: Floats, variance: Floats) -> None:
+    """Sites beside a station take its reading; from a clipped one, only if it is more than the estimate."""
+    change = _LN10 * measured.value[block.station] - ln_bedrock[block.beside]
+    exact = ~np.isnan(change) & ~measured.clipped[block.station]
+    ln_bedrock[block.beside] += block.closeness * np.where(exact | (change > 0), change, 0.0)
+    variance[block.beside] += (
+        exact * block.closeness**2 * (measured.variance[block.station] - variance[block.beside])
+    )
+
+
+def _split_excess(excess: Floats | None) -> tuple[float, Floats | None]:
+    """Measured intensity over the formula's: the part common to the earthquake, and each station's own."""
+    if excess is None or np.isnan(excess).all():
+        return 0.0, None
+    common = float(np.nanmedian(excess))
+    return common, np.nan_to_num(excess - common)
+
+
+def _by_layer(terrain: Terrain, columns: Floats) -> dict[str, Shaking]:
+    if "bridges" in terrain.rows:
+        section = terrain.sites["bridges"].section
+        on_road = np.flatnonzero(section >= 0)
+        bridges, sections = terrain.rows["bridges"].start, terrain.rows["sections"].start
+        columns[:, bridges + on_road] = columns[:, sections + section[on_road]]
+    return {name: Shaking(*columns[:, rows]) for name, rows in terrain.rows.items()}

@@ -1,0 +1,86 @@
+"""The robust QP for one measure and a few hundred stations at most, in its dual form.
+
+Each station has one variable, its pull on the surface. The surface is the sum of the pulls, each spread by
+the covariance. A box on a pull makes its reading a floor or a ceiling, or limits its influence (Huber's loss).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from yure.arrays import Bools, Floats
+
+# The settings count for this many readings when one earthquake's own scatter is fitted.
+_FIELD_PRIOR_READINGS, _NOISE_PRIOR_READINGS = 5.0, 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    #: Readings less what was expected, in log10.
+    values: Floats
+    #: Covariance of the smooth surface among the stations, for a variance of 1.
+    correlation: Floats
+    #: Shape (shapes, stations).
+    shapes: Floats
+    noise_variance: Floats
+    field_variance: float
+    #: This earthquake's variances over those.
+    field_scale: float = 1.0
+    noise_scale: float = 1.0
+
+    def only(self, kept: Bools) -> "System":
+        if kept.all():
+            return self
+        return replace(
+            self,
+            values=self.values[kept],
+            correlation=self.correlation[kept][:, kept],
+            shapes=self.shapes[:, kept],
+            noise_variance=self.noise_variance[kept],
+        )
+
+    @cached_property
+    def whitener(self) -> Floats:
+        """The inverse of the covariance's lower Cholesky factor."""
+        covariance = self.shapes.T @ self.shapes
+        covariance += (self.field_scale * self.field_variance) * self.correlation
+        covariance.flat[:: len(covariance) + 1] += self.noise_scale * self.noise_variance
+        factor = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)[0]
+        return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+
+    @cached_property
+    def precision(self) -> Floats:
+        return self.whitener.T @ self.whitener
+
+    @property
+    def log_likelihood(self) -> float:
+        """Up to a constant."""
+        return float(
+            np.log(self.whitener.diagonal()).sum() - np.square(self.whitener @ self.values).sum() / 2
+        )
+
+    def rescaled(self) -> "System":
+        """One step towards the variances that make these readings most likely (MacKay's update)."""
+        pulls = self.precision @ self.values
+        field, noise = self.field_scale * self.field_variance, self.noise_scale * self.noise_variance
+        seen = field * pulls @ self.correlation @ pulls, noise @ pulls**2
+        due = field * np.vdot(self.precision, self.correlation), noise @ self.precision.diagonal()
+        return replace(
+            self,
+            field_scale=(self.field_scale * seen[0] + _FIELD_PRIOR_READINGS)
+            / (due[0] + _FIELD_PRIOR_READINGS),
+            noise_scale=(self.noise_scale * seen[1] + _NOISE_PRIOR_READINGS)
+            / (due[1] + _NOISE_PRIOR_READINGS),
+        )
+
+    def variance_at(self, correlation: Floats, shapes: Floats) -> Floats:
+        """Of the smooth surface at nodes, given their correlation with the stations and their shapes."""
+        field = np.float32(self.field_scale * self.field_variance)
+        covariance = self.shapes.T.astype(np.float32) @ shapes
+        covariance += field * correlation
+        whitener = self.whitener.astype(np.float32)
+        explained = blas.strmm(1.0, whitener, covariance.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+        before = field + np.einsum("sn,sn->n", shapes, shapes)
+        return np.maximum(before - np.einsum("ns,ns->n", explained, explained), 0)

@@ -1,0 +1,44 @@
+"""Conversions among PGA, SI, PGV and JMA intensity.
+
+Unverified: the coefficients were not checked against their papers. Results that use them carry `NOTE`.
+"""
+
+import numpy as np
+
+from yure.arrays import Floats
+
+#: I = 1.74 + 1.38 log SI + 0.59 log PGA (Karim & Yamazaki 2002).
+INTENSITY_AT_ONE, INTENSITY_PER_LOG_SI, INTENSITY_PER_LOG_PGA = 1.74, 1.38, 0.59
+#: Tong & Yamazaki 1996.
+SI_OVER_PGV = 1.18
+#: SI (cm/s) that goes with 1 gal of PGA where nothing better is known: this project's round figure.
+SI_PER_GAL = 0.1
+NOTE = "JMA intensity, PGA and SI are related by Karim & Yamazaki 2002, whose coefficients are unverified."
+
+
+def intensity_from(pga_gal: Floats, si_cms: Floats) -> Floats:
+    return (
+        INTENSITY_AT_ONE + INTENSITY_PER_LOG_SI * np.log10(si_cms) + INTENSITY_PER_LOG_PGA * np.log10(pga_gal)
+    )
+
+
+def pgv_from_si(si_cms: Floats) -> Floats:
+    return si_cms / SI_OVER_PGV
+
+
+def fill_from_intensity(pga_gal: Floats, si_cms: Floats, intensity: Floats) -> tuple[Floats, Floats]:
+    """PGA and SI, with either one that is missing worked out from the other and the intensity."""
+    rest = intensity - INTENSITY_AT_ONE
+    pga = 10 ** ((rest - INTENSITY_PER_LOG_SI * np.log10(si_cms)) / INTENSITY_PER_LOG_PGA)
+    si = 10 ** ((rest - INTENSITY_PER_LOG_PGA * np.log10(pga_gal)) / INTENSITY_PER_LOG_SI)
+    return np.where(np.isnan(pga_gal), pga, pga_gal), np.where(np.isnan(si_cms), si, si_cms)
+
+
+def fill_from_ratio(
+    pga_gal: Floats, si_cms: Floats, intensity: Floats, si_per_gal: float = SI_PER_GAL
+) -> tuple[Floats, Floats]:
+    """PGA and SI from any one of the three measures, taking SI as a fixed share of PGA."""
+    rest = intensity - INTENSITY_AT_ONE - INTENSITY_PER_LOG_SI * np.log10(si_per_gal)
+    by_intensity = 10 ** (rest / (INTENSITY_PER_LOG_SI + INTENSITY_PER_LOG_PGA))
+    pga = np.where(np.isnan(pga_gal), np.where(np.isnan(si_cms), by_intensity, si_cms / si_per_gal), pga_gal)
+    return pga, np.where(np.isnan(si_cms), pga * si_per_gal, si_cms)
