@@ -1,0 +1,101 @@
+// Stations, bridges and other structures, and the names of areas.
+
+import { HEALTHS } from "../panels/stations.js";
+import { state } from "../state.js";
+import { FIRST_CLASS, NO_VALUE } from "./cells.js";
+import { Space, drawLabel, drawSign, drawTile, eachInView, setFont } from "./marks.js";
+
+const STRUCTURES = ["bridges", "tanks", "points"];
+/** Most urgent first, with the scale in pixels a km from which each is drawn. */
+const DRAWN_FROM = { very_high: 0, high: 0, not_assessed: 0, low: 6, very_low: 15 };
+const PLAIN_POINTS_FROM = 25;
+
+/** Names each site's rating, or gives undefined for a site that is not meant to have one. */
+export function ratingsOf(layer) {
+  const codes = state.picture.arrays[`${layer}.rating`];
+  const names = [undefined, "not_assessed", ...state.chart.scales.rating.labels];
+  return (row) => names[codes[row]];
+}
+
+function structureMarks(view, sites) {
+  const size = Math.min(17, 10 + view.pixelsPerKm / 2);
+  const byRating = Object.fromEntries([...Object.keys(DRAWN_FROM), undefined].map((rating) => [rating, []]));
+  const [space, crowd] = [new Space(view), 0.7 * size * view.unit];
+  for (const layer of STRUCTURES) {
+    const ratingOf = ratingsOf(layer);
+    eachInView(view, sites[layer], (row, x, y) => {
+      const rating = ratingOf(row);
+      if (view.pixelsPerKm >= (DRAWN_FROM[rating] ?? PLAIN_POINTS_FROM)) byRating[rating].push({ layer, row, x, y });
+    });
+  }
+  return Object.entries(byRating).flatMap(([rating, marks]) => marks
+    .filter(({ x, y }) => space.claim(x, y, crowd))
+    .map((mark) => ({ ...mark, size, sign: rating in DRAWN_FROM ? rating : "unknown" })));
+}
+
+function stationMark(row) {
+  const { picture, network, basemap, chart } = state;
+  if (!picture) {
+    // The network's rows are the region's, unless a new region has gone live since this map was fetched.
+    const health = (basemap.checksum === state.outlook.region.checksum && network.stations[row]?.health) || "unknown";
+    return { sign: health, order: HEALTHS.indexOf(health) };
+  }
+  const { status, observed_class: label, observed_intensity, silent_in_strong_shaking } = picture.stations[row];
+  if (status === "rejected") return { sign: status, order: -20 };
+  if (status === "silent") return silent_in_strong_shaking ? { sign: status, order: -20 } : { sign: "unknown", order: 20 };
+  const { labels, colours } = chart.scales.intensity;
+  return { label, colour: colours[labels.indexOf(label)] ?? NO_VALUE.colour, order: -observed_intensity };
+}
+
+function stationMarks(view, stations, space) {
+  const size = Math.min(18, 12 + view.pixelsPerKm / 2);
+  const marks = [];
+  eachInView(view, stations, (row, x, y) => marks.push({ layer: "stations", row, x, y, size, ...stationMark(row) }));
+  return marks.sort((a, b) => a.order - b.order).filter(({ x, y }) => space.claim(x, y, size * view.unit));
+}
+
+function paintNames(view, space) {
+  const { basemap, picture } = state;
+  const worst = new Set(picture?.areas.slice(0, 6).map(({ id }) => id));
+  const worthNaming = ({ id, km }) => worst.has(id) || km * view.pixelsPerKm > 62 * view.unit;
+  setFont(view, 11.5, 600);
+  for (const area of basemap.areas.filter(worthNaming).sort((a, b) => worst.has(b.id) - worst.has(a.id) || b.km - a.km)) {
+    const [x, y] = view.pixel(area.lat, area.lon);
+    const width = view.context.measureText(area.name).width + 6 * view.unit;
+    const shift = [0, 15, -15].find((step) => space.claim(x, y + step * view.unit, width, 15 * view.unit));
+    if (shift !== undefined) drawLabel(view, area.name, x, y + shift * view.unit);
+  }
+}
+
+/** Returns the marks drawn, most urgent first, for telling what a click meant. */
+export function paintSites(view, sites, shows) {
+  const space = new Space(view);
+  const stations = shows("stations") ? stationMarks(view, sites.stations, space) : [];
+  const structures = shows("bridges") && state.picture ? structureMarks(view, sites) : [];
+  const marks = [...stations, ...structures];
+  setFont(view, 0.66 * (stations[0]?.size ?? 0));
+  for (const mark of marks.toReversed()) {
+    if (mark.sign) drawSign(view, mark.sign, mark.x, mark.y, mark.size);
+    else drawTile(view, mark.label.replace("-", "−"), mark.x, mark.y, mark);
+  }
+  if (shows("names")) paintNames(view, space);
+  return marks;
+}
+
+/** For a region with no cells: the chosen layer as a disc round each site, the highest on top. */
+export function paintDiscs(view, sites, layer, scale) {
+  const { context, unit } = view;
+  const discs = [null, NO_VALUE.colour, ...scale.colours].map((colour) => ({ colour, places: new Map() }));
+  for (const [name, places] of Object.entries(sites)) {
+    const codes = state.picture.arrays[`${name}.${layer}`];
+    eachInView(view, places, (row, x, y) => discs[codes[row]].places.set((x >> 2) * 65_536 + (y >> 2), [x, y]));
+  }
+  for (const { colour, places } of discs.slice(FIRST_CLASS - 1)) {
+    context.fillStyle = colour;
+    for (const [x, y] of places.values()) {
+      context.beginPath();
+      context.arc(x, y, 10 * unit, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+}

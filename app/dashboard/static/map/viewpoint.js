@@ -1,0 +1,58 @@
+// Where the map looks: the whole region, until someone moves it or a link says otherwise.
+
+import { Control, DomEvent, latLngBounds } from "../leaflet/leaflet-src.esm.js";
+import { el, find } from "../dom.js";
+import { state, update, watch } from "../state.js";
+import { svg } from "../symbols.js";
+import { t } from "../text.js";
+import { near } from "./projection.js";
+
+const SITE_ZOOM = 11.5;
+const STILL = { animate: false };
+
+const boundsOf = ([west, south, east, north]) => latLngBounds([south, west], [north, east]);
+
+function addButtons(map) {
+  const actions = {
+    "map.in": ["M8 3v10M3 8h10", () => map.zoomIn()],
+    "map.out": ["M3 8h10", () => map.zoomOut()],
+    "map.whole": ["M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10", () => update({ at: "" })],
+  };
+  const holder = el("div.map-buttons", {}, Object.entries(actions).map(([label, [d, onclick]]) =>
+    el("button", { type: "button", "data-label": label, "aria-label": t(label), onclick },
+      svg("0 0 16 16", { d, stroke: "currentColor", "stroke-width": 1.8 }))));
+  DomEvent.disableClickPropagation(holder);
+  Object.assign(new Control({ position: "topleft" }), { onAdd: () => holder }).addTo(map);
+}
+
+function lookAt(map, { area, lat, lon }) {
+  const box = state.basemap.areas.find(({ id }) => id === area)?.box;
+  if (box) map.fitBounds(boundsOf(box).pad(0.25), { maxZoom: 13 });
+  else if (lat != null) map.setView([lat, near(lon, state.basemap.centre_lon)], Math.max(map.getZoom(), SITE_ZOOM));
+  find("#atlas").scrollIntoView({ block: "nearest" });
+}
+
+export function startViewpoint(map) {
+  let steering = false;
+  let written = null;
+
+  function obey() {
+    if (!state.basemap) return;
+    steering = true;
+    map.invalidateSize(STILL);
+    const [lat, lon, zoom] = state.at.split(",").map(parseFloat);
+    if (![lat, lon, zoom].every(Number.isFinite)) map.fitBounds(boundsOf(state.basemap.box), { ...STILL, padding: [10, 10], maxZoom: 13 });
+    else if (state.at !== written) map.setView([lat, lon], zoom, STILL);
+    steering = false;
+  }
+
+  map.on("moveend", () => {
+    const { lat, lng } = map.getCenter();
+    written = steering ? null : `${lat.toFixed(4)},${lng.toFixed(4)},${map.getZoom().toFixed(1)}`;
+    update({ centre: { lat, lon: near(lng, 0) }, at: written ?? state.at });
+  });
+  addButtons(map);
+  new ResizeObserver(obey).observe(map.getContainer());
+  watch(["at", "basemap"], obey);
+  watch(["focus"], () => state.focus && state.basemap && lookAt(map, state.focus));
+}

@@ -1,0 +1,29 @@
+"""The routers, in the order that paths are tried: the busiest first, and the patterns of layers last."""
+
+from app.routes import (
+    atlas,
+    dashboard,
+    events,
+    findings,
+    health,
+    ingest,
+    keys,
+    layers,
+    region,
+    stations,
+    stream,
+)
+
+ROUTERS = (
+    ingest.router,
+    events.router,
+    stream.router,
+    stations.router,
+    region.router,
+    keys.router,
+    health.router,
+    findings.router,
+    atlas.router,
+    dashboard.router,
+    layers.router,
+)
