@@ -1,0 +1,33 @@
+"""The HTTP application. It starts no worker: `app.server` does that."""
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from app.access import Gate
+from app.batching import Batcher
+from app.downloads import Downloads
+from app.feed import Feed
+from app.limits import LimitBodies
+from app.problems import PROBLEMS, answer_with_problems
+from app.routers import ROUTERS
+from worker.service import Service
+from yure.version import __version__
+
+_DESCRIPTION = """Readings in; maps of shaking, liquefaction and bridge damage out.
+
+Send a key as `Authorization: Bearer KEY`. Units are gal, cm/s, m and km; times are ISO 8601 with an offset.
+Errors are RFC 9457 problems."""
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPIOffline(title="Yure", version=__version__, description=_DESCRIPTION, redoc_url=None)
+    app.state.service = service
+    app.state.gate = Gate(service)
+    app.state.batcher = Batcher(service)
+    app.state.downloads = Downloads()
+    app.state.feed = Feed(service.database)
+    answer_with_problems(app)
+    app.add_middleware(LimitBodies, max_bytes=service.settings.max_body_bytes)
+    for router in ROUTERS:
+        app.include_router(router, responses=PROBLEMS)
+    return app

@@ -1,0 +1,33 @@
+"""Group commit: readings that arrive while one transaction is being written share the next."""
+
+import asyncio
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from worker.intake import Batch, Receipt, take_readings
+from worker.service import Service
+
+
+class Batcher:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._writer = ThreadPoolExecutor(1, thread_name_prefix="intake")
+        self._joining = threading.Lock()
+        self._next: tuple[list[Batch], Future[list[Receipt]]] | None = None
+
+    async def take(self, batch: Batch) -> Receipt:
+        """Returns once the batch is committed."""
+        with self._joining:
+            if self._next is None:
+                self._next = ([], self._writer.submit(self._write))
+            batches, written = self._next
+            place = len(batches)
+            batches.append(batch)
+        # One caller that hangs up must not cancel the write for the rest.
+        return (await asyncio.shield(asyncio.wrap_future(written)))[place]
+
+    def _write(self) -> list[Receipt]:
+        with self._joining:
+            assert self._next is not None
+            (batches, _), self._next = self._next, None
+        return take_readings(self._service, batches)

@@ -1,0 +1,18 @@
+"""`yure migrate`."""
+
+from contextlib import closing
+
+import typer
+
+from app.cli.service_options import Data
+from worker.settings import Settings
+from yure.store.migrate import migrate
+
+command = typer.Typer()
+
+
+@command.command("migrate")
+def run(data: Data = None) -> None:
+    """Create the database's tables, or bring them up to this release. Every other command does so too."""
+    with closing(Settings(data=data).open_database()) as database:
+        typer.echo(f"The database is at schema {migrate(database)}.")

@@ -1,0 +1,93 @@
+"""`yure replay`."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app.client import Client, RefusedError
+from yure.columns import python_values
+from yure.errors import InputError
+from yure.field.history import PastEarthquake
+from yure.formats.history import read_history
+from yure.readings import Reading
+
+command = typer.Typer()
+
+_ROWS_A_REQUEST = 5000
+_NAMED = 5
+
+
+@command.command("replay")
+def run(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="FOLDER...", help="An earthquake's folder, or a folder of them.")
+    ],
+    key: Annotated[str, typer.Option(envvar="YURE_KEY", help="An ingest or admin key.")],
+    url: Annotated[str, typer.Option(envvar="YURE_URL")] = "http://127.0.0.1:8000",
+    alert: Annotated[
+        bool, typer.Option("--alert", help="Page subscribers, as if it were happening.")
+    ] = False,
+) -> None:
+    """Send past earthquakes to a running service, under their own dates and marked as replays."""
+    earthquakes = [earthquake for folder in folders for earthquake in read_history(folder)]
+    for earthquake in earthquakes:
+        if earthquake.origin.time is None:
+            raise InputError(f"{earthquake.label}: event.json needs a time.")
+    with Client(url, key) as client:
+        for earthquake in earthquakes:
+            _replay(client, earthquake, alert)
+
+
+def _replay(client: Client, earthquake: PastEarthquake, alert: bool) -> None:
+    if client.post_origin(earthquake.origin, "replay", alert)["outcome"] == "too_far":
+        typer.echo(f"{earthquake.label}: the hypocentre is too far from the region to be used.", err=True)
+    rows = _timed_rows(earthquake)
+    receipts = [
+        client.post_readings(rows[start : start + _ROWS_A_REQUEST], "replay", alert)
+        for start in range(0, len(rows), _ROWS_A_REQUEST)
+    ]
+    _report_refusals([refusal for receipt in receipts for refusal in receipt["refused"]])
+    accepted = sum(receipt["accepted"] for receipt in receipts)
+    if not accepted:
+        raise InputError(f"{earthquake.label}: the service took none of the readings. Is it the same region?")
+    event_id = next(event for receipt in receipts for event in receipt["events"])
+    typer.echo(
+        f"{earthquake.label}: {accepted} readings are in event {event_id}.{_outcome(client, event_id)}"
+    )
+
+
+def _timed_rows(earthquake: PastEarthquake) -> list[Reading]:
+    """A history keeps no trigger times, so every reading takes the hypocentre's."""
+    readings = earthquake.readings
+    columns = (readings.station, readings.pga_gal, readings.si_cms, readings.jma_intensity, readings.clipped)
+    return [
+        Reading(station, pga_gal, si_cms, intensity, clipped, earthquake.origin.time)
+        for station, pga_gal, si_cms, intensity, clipped in zip(*map(python_values, columns), strict=True)
+    ]
+
+
+def _report_refusals(refusals: list[dict[str, Any]]) -> None:
+    """A history also holds gauges that are not stations, so hundreds may share one reason."""
+    by_reason = defaultdict(list)
+    for refusal in refusals:
+        by_reason[refusal["reason"]].append(refusal["station"])
+    for reason, stations in by_reason.items():
+        more = f" and {len(stations) - _NAMED} more" if len(stations) > _NAMED else ""
+        typer.echo(f"Left out {', '.join(stations[:_NAMED])}{more}: {reason}", err=True)
+
+
+def _outcome(client: Client, event_id: str) -> str:
+    """Waits for the map, if the key may read it and a worker is there to make it."""
+    try:
+        if not client.get("/readyz")["workers"]:
+            return " No worker is running, so it has no map yet."
+        event = client.wait_for(event_id)
+    except RefusedError as error:
+        if error.status == 403:
+            return ""
+        raise
+    if not event["summary"]:
+        return ""
+    return f" Revision {event['revision']}, highest intensity {event['summary']['max_intensity_class']}."
