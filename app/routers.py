@@ -9,9 +9,11 @@ from app.routes import (
     ingest,
     keys,
     layers,
+    metrics,
     region,
     stations,
     stream,
+    webhooks,
 )
 
 ROUTERS = (
@@ -22,6 +24,8 @@ ROUTERS = (
     region.router,
     keys.router,
     health.router,
+    metrics.router,
+    webhooks.router,
     findings.router,
     atlas.router,
     dashboard.router,

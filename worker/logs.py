@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import threading
 from datetime import UTC, datetime
 from typing import Any
 
@@ -49,8 +50,13 @@ def configure_logs() -> None:
     handler.setFormatter(JsonLines())
     logging.basicConfig(level=level, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    threading.excepthook = _log_dead_thread
     for name in _TOO_FRANK:
         logging.getLogger(name).setLevel(logging.WARNING)
+
+
+def _log_dead_thread(failure: threading.ExceptHookArgs) -> None:
+    logging.getLogger(__name__).error("thread failed", exc_info=failure.exc_value)
 
 
 def _masked(value: Any) -> Any:

@@ -72,5 +72,7 @@ class Alert(BaseModel):
     type: AlertType
     timestamp: datetime
     follows: list[Reference] = Field([], description="Earlier alerts of this event to this subscription.")
-    url: str | None = Field(None, description="The event on the dashboard, if YURE_PUBLIC_URL is set.")
+    url: str | None = Field(
+        default=None, description="The event on the dashboard, if YURE_PUBLIC_URL is set."
+    )
     data: Situation | None = Field(None, description="Null in a ping.")

@@ -1,0 +1,123 @@
+"""Backup and restore. A backup is one SQLite file whichever set-up made it, and restores into either."""
+
+import os
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import quote
+
+import sqlalchemy as sa
+
+from yure.errors import InputError
+from yure.region.region import Region
+from yure.results import Estimate
+from yure.store import deliveries, findings, postgis, tables, timings
+from yure.store.blobs import get_blob
+from yure.store.database import Database
+from yure.store.errors import ConflictError
+from yure.store.migrate import migrate
+from yure.store.revisions import find_revision, load_result
+
+#: Each module adds its tables to the one metadata as it is imported.
+_DEFINED = (deliveries, findings, timings)
+#: Parents before children. Which workers were alive is of no use afterwards.
+TABLES = [table for table in tables.metadata.sorted_tables if table is not tables.workers]
+#: Rows held in memory at once, where a row can be megabytes.
+_AT_ONCE = {"blobs": 1, "revisions": 20}
+
+
+def back_up(database: Database, path: Path) -> dict[str, int]:
+    """One instant of a running service. The file appears only when whole. Returns the rows of each table."""
+    if path.exists():
+        raise InputError(f"{path} exists already. Name a new file, so that no backup is lost.")
+    if not path.parent.is_dir():
+        raise InputError(f"There is no folder {path.parent}.")
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
+        draft = Path(folder) / "backup"
+        draft.touch(mode=0o600)
+        with closing(_open(draft)) as copy, copy.write() as target, database.read() as source:
+            if database.is_postgres:
+                source.execution_options(isolation_level="REPEATABLE READ")
+            counts = _copy_rows(source, target)
+        with closing(sqlite3.connect(draft)) as finished:
+            # With no log beside it, the file is all there is to keep.
+            finished.execute("PRAGMA journal_mode = DELETE")
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.rename(path)
+    return counts
+
+
+def restore(database: Database, path: Path) -> dict[str, int]:
+    """All or nothing, into a database with nothing in it. A backup of an older release is migrated."""
+    with tempfile.TemporaryDirectory() as folder:
+        working = Path(shutil.copyfile(path, Path(folder) / "backup"))
+        _check(working, path)
+        with closing(_open(working)) as backup, backup.read() as source, database.write() as target:
+            _require_empty(target)
+            counts = _copy_rows(source, target)
+            if database.is_postgres:
+                _advance_sequences(target)
+                _fill_postgis(target)
+    return counts
+
+
+def _open(path: Path) -> Database:
+    database = Database(f"sqlite:///{quote(str(path))}")
+    migrate(database)
+    return database
+
+
+def _check(file: Path, shown: Path) -> None:
+    try:
+        with closing(sqlite3.connect(file)) as connection:
+            connection.execute("SELECT live_region, version_num FROM service, alembic_version")
+            (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
+    except sqlite3.DatabaseError as error:
+        verdict = str(error)
+    if verdict != "ok":
+        raise InputError(f"{shown} is not a whole backup of Yure ({verdict}). Nothing was restored.")
+
+
+def _require_empty(connection: sa.Connection) -> None:
+    for table in TABLES:
+        if table is not tables.service and connection.scalar(sa.select(1).select_from(table).limit(1)):
+            raise ConflictError(
+                f"The database is in use: it has {table.name}. Restore into a new folder or a new database, "
+                "before any service is started on it."
+            )
+
+
+def _copy_rows(source: sa.Connection, target: sa.Connection) -> dict[str, int]:
+    # The one row that a new database starts with.
+    target.execute(tables.service.delete())
+    counts = dict.fromkeys((table.name for table in TABLES), 0)
+    for table in TABLES:
+        rows = source.execute(table.select().execution_options(yield_per=_AT_ONCE.get(table.name, 1000)))
+        for part in rows.mappings().partitions():
+            target.execute(table.insert(), [dict(row) for row in part])
+            counts[table.name] += len(part)
+    return counts
+
+
+def _advance_sequences(connection: sa.Connection) -> None:
+    for table in TABLES:
+        if (column := table.autoincrement_column) is not None:
+            sequence = sa.func.pg_get_serial_sequence(table.name, column.name)
+            connection.execute(sa.select(sa.func.setval(sequence, sa.func.max(column))))
+
+
+def _fill_postgis(connection: sa.Connection) -> None:
+    """What the GIS views read follows from the regions and results, so a backup does not carry it."""
+    revisions = tables.revisions.c
+    for checksum in connection.scalars(sa.select(tables.regions.c.checksum)).all():
+        region = Region.from_bytes(get_blob(connection, checksum))
+        postgis.store_sites(connection, region)
+        its_own = sa.select(revisions.event_id, revisions.number).where(revisions.region == checksum)
+        for event_id, number in connection.execute(its_own).all():
+            revision = find_revision(connection, event_id, number)
+            if revision.result and (result := load_result(connection, revision)):
+                estimate = Estimate(region, result.provenance, result.values)
+                postgis.store_values(connection, revision.result, estimate)
