@@ -27,21 +27,20 @@ _PHRASES = {
     "water": ("{} is not rated", "{}は判定対象外"),
     "firm": ("{} is not prone to liquefy", "{}は液状化しにくい地形"),
     "pgv_ratio": ("{} at {:.2f} times its critical velocity", "{}で限界速度の{:.2f}倍"),
-    "no_boring": ("no boring so rated by landform", "ボーリングがなく微地形で判定"),
+    "no_boring": ("no boring so rated by landform", "ボーリングなし（微地形で判定）"),
     "no_ground": ("no boring", "ボーリングなし"),
-    "pl": ("PL {:.1f} from boring {}", "PL値 {:.1f}（ボーリング {}）"),
-    "motion_type": ("Type {} motion", "タイプ{}地震動"),
-    "unknown_year": ("year unknown so taken as before 1980", "架設年不明のため1980年より前とみなす"),
+    "pl": ("PL {:.1f} from its boring", "ボーリングによるPL値 {:.1f}"),
+    "unknown_year": ("year unknown so taken as old", "架設年不明（旧基準扱い）"),
     "built_before_1980": ("built before 1980", "1980年より前の架設"),
     "built_from_1980": ("built 1980–1995", "1980～1995年の架設"),
     "built_from_1996": ("built in 1996 or later", "1996年以降の架設"),
-    "code_before_1980": ("designed before the 1980 code", "昭和55年道示より前の設計"),
-    "code_from_1980": ("designed to the 1980 or 1990 code", "昭和55年・平成2年道示による設計"),
-    "code_from_1996": ("designed to the 1996 code or later", "平成8年道示以降の設計"),
+    "code_before_1980": ("designed before the 1980 code", "S55道示より前の設計"),
+    "code_from_1980": ("designed to the 1980 or 1990 code", "S55・H2道示による設計"),
+    "code_from_1996": ("designed to the 1996 code or later", "H8道示以降の設計"),
     "part_retrofit": ("partly retrofitted", "耐震補強は一部済み"),
     "full_retrofit": ("retrofitted", "耐震補強済み"),
     "single_span": ("single span", "単径間"),
-    "yure_default_unverified": ("by Yure's own unverified curve", "Yure独自の未検証の被害関数による"),
+    "yure_default_unverified": ("by Yure's own unverified curve", "独自曲線（未検証）"),
     "owner_class": ("by the owner's curve for its class", "管理者の区分別被害関数による"),
     "owner_bridge": ("by the owner's curve for this bridge", "管理者の橋梁別被害関数による"),
     "no_thresholds": ("no thresholds given", "しきい値の設定なし"),
@@ -126,25 +125,14 @@ def _cells(facts: _Facts) -> Iterator[tuple[str, ...]]:
 
 def _sections(facts: _Facts) -> Iterator[tuple[str, ...]]:
     words = facts.words
-    names = (
-        "basis",
-        "pga_gal",
-        "pl",
-        "boring",
-        "motion_type",
-        "emergency",
-        "si_cms",
-        "landform",
-        "pgv_ratio",
-    )
-    for basis, pga_gal, pl, boring, motion_type, emergency, *land in facts.walk(*names):
+    names = ("basis", "pga_gal", "pl", "emergency", "si_cms", "landform", "pgv_ratio")
+    for basis, pga_gal, pl, emergency, *land in facts.walk(*names):
         if basis != "boring":
             yield *_land(words, *land), words["no_boring" if basis == "landform" else "no_ground"], emergency
         elif isnan(pga_gal):
             yield words["no_shaking"], emergency
         else:
-            shaking, motion = words["pga_gal"].format(pga_gal), words["motion_type"].format(motion_type)
-            yield shaking, words["pl"].format(pl, boring), motion, emergency
+            yield words["pga_gal"].format(pga_gal), words["pl"].format(pl), emergency
 
 
 def _bridges(facts: _Facts) -> Iterator[tuple[str, ...]]:

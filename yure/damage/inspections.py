@@ -19,6 +19,8 @@ LISTED = (VERY_HIGH, HIGH, NOT_ASSESSED, LOW)
 UNASSESSED_FROM_INTENSITY = 4.5
 #: Within a rating, the probability times this decides. By emergency class: none, first, second, third.
 ROUTE_WEIGHTS = (1.0, 3.0, 2.0, 1.5)
+#: ... and times this for a road, which can often still be driven where a fallen bridge cannot.
+ROAD_WEIGHT = 0.5
 
 _URGENCY = np.array([LISTED.index(code) if code in LISTED else len(LISTED) for code in range(len(RATINGS))])
 _SHAKING = ("jma_intensity", "pga_gal", "si_cms")
@@ -29,6 +31,7 @@ def inspection_list(sites: Mapping[str, Sites], values: Mapping[str, Table], are
     table: Table = {name: np.concatenate([plain(part[name]) for part in parts]) for name in parts[0]}
     rating = plain(table["rating"])
     weighted = plain(table["probability"]) * np.array(ROUTE_WEIGHTS)[plain(table["emergency_class"])]
+    weighted[plain(table["kind"]) == list(KIND_LAYERS).index("road")] *= ROAD_WEIGHT
     order = np.lexsort((-np.nan_to_num(plain(table["si_cms"])), -np.nan_to_num(weighted), _URGENCY[rating]))
     table["rating"], table["kind"] = Coded(rating, RATINGS), Coded(plain(table["kind"]), tuple(KIND_LAYERS))
     return {"rank": np.arange(1, len(order) + 1), **take(table, order)}

@@ -41,7 +41,7 @@ def emergency_classes(sites: Mapping[str, Sites], layer: str) -> Ints:
     return np.where(np.isin(classes, (1, 2, 3)), classes, 0).astype(np.uint8)
 
 
-def refuse(wrong: Bools, names: Texts, source: str, problem: str) -> None:
+def refuse(wrong: Bools | np.bool_, names: Texts, source: str, problem: str) -> None:
     """Raise for the first wrong row, by its name."""
     if wrong.any():
         raise InputError(f"{source}, {names[np.argmax(wrong)]}: {problem}")

@@ -88,7 +88,10 @@ def motion_type_of(origin: Origin | None) -> tuple[MotionType, str]:
     rupture = Rupture.of(origin)
     if origin.tectonics is None and (origin.depth_km is None or not rupture.sized):
         return "I", "the cautious choice without a depth and a magnitude"
-    return "II" if rupture.tectonics == "crustal" else "I", f"as the earthquake is {rupture.tectonics}"
+    return (
+        "II" if rupture.tectonics == "crustal" else "I",
+        f"as the earthquake is taken to be {rupture.tectonics}",
+    )
 
 
 def rate_roads(

@@ -35,7 +35,7 @@ def _features(estimate: Estimate, raster: Raster) -> Iterator[dict[str, Any]]:
         return
     tracer = contourpy.contour_generator(lon, lat, np.ma.masked_invalid(raster.image("jma_intensity")))
     for start, name, colour in zip(CLASS_STARTS, CLASSES[1:], COLOURS[1:], strict=True):
-        lines = shapely.MultiLineString([np.round(line, 5) for line in tracer.lines(start)])
+        lines = shapely.MultiLineString([np.asarray(line).round(5) for line in tracer.lines(start)])
         if lines.is_empty:
             continue
         yield {

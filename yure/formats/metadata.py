@@ -1,7 +1,11 @@
 """What an exported file says about itself."""
 
+import re
+
 from yure.formats.layers import marks
 from yure.results import Estimate
+
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def text_marks(estimate: Estimate) -> dict[str, str]:
@@ -22,4 +26,4 @@ def text_marks(estimate: Estimate) -> dict[str, str]:
 
 def printable(text: str) -> str:
     """With spaces for control characters, which XML cannot hold and no font can draw."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return _UNPRINTABLE.sub(" ", text)

@@ -23,7 +23,7 @@ _LN_10 = np.log(10)
 
 
 def mmi_from_pgv(pgv_cms: Floats) -> Floats:
-    """Modified Mercalli intensity (Worden et al. 2012). Unverified."""
+    """Modified Mercalli intensity (Worden et al. 2012), as ShakeMap derives it from PGV."""
     with np.errstate(divide="ignore"):
         log_pgv = np.log10(pgv_cms)
     return np.clip(np.maximum(3.78 + 1.47 * log_pgv, 2.89 + 3.16 * log_pgv), 1, 10)
@@ -99,7 +99,7 @@ def _event(estimate: Estimate) -> dict[str, str]:
         "" if kind == "real" else f"[{kind.upper()}]",
         "[SYNTHETIC]" if estimate.region.settings.synthetic else "",
         printable(origin.name) if origin else "Hypocentre unknown",
-        "(PGV and MMI are converted from SI by unverified relations)",
+        "(PGV and MMI are converted from SI by an unverified ratio)",
     )
     return {
         "event_id": _event_id(estimate),

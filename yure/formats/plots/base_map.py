@@ -15,13 +15,11 @@ from yure.arrays import Floats
 from yure.formats.plots.page import Page, shortened, width_mm
 from yure.formats.plots.style import INK, RULE
 from yure.geo import KM_PER_DEGREE, Plane, distance_km, wrap_lon
-from yure.results import Prepared
 from yure.source.origin import Origin
 
-OUTSIDE = "#EEF2F6"
-_HALO = [patheffects.withStroke(linewidth=1.8, foreground="white")]
-_LEAST_SPAN_KM = 5.0
-_MARGIN = 1.06
+OUTSIDE = "#E3ECF5"
+_HALO = [patheffects.withStroke(linewidth=1.4, foreground="white")]
+_MARGIN_MM = 4.0
 
 
 @dataclass(eq=False)
@@ -37,18 +35,17 @@ class BaseMap:
     taken: list[tuple[float, float, float, float]] = field(default_factory=list)
 
     @classmethod
-    def on(cls, page: Page, region: Prepared, x: float, y: float, width: float, height: float) -> "BaseMap":
-        layers = [sites for name, sites in region.sites.items() if name != "stations"]
-        lat, lon = (
-            np.concatenate([each.lat for each in layers]),
-            np.concatenate([each.lon for each in layers]),
-        )
+    def on(
+        cls, page: Page, box: tuple[float, float, float, float], places: Floats, least_km: float
+    ) -> "BaseMap":
+        """In a box (x, y, width, height), showing these (lat, lon) and at least `least_km` each way."""
+        (width, height), (lat, lon) = box[2:], places
         centre = Plane.around(lat, lon)
-        across_km, up_km = (max(float(np.ptp(km)), _LEAST_SPAN_KM) for km in centre.to_km(lat, lon))
-        km_per_mm = _MARGIN * max(across_km / width, up_km / height)
+        across_km, up_km = (max(float(np.ptp(km)), least_km) for km in centre.to_km(lat, lon))
+        km_per_mm = max(across_km / (width - 2 * _MARGIN_MM), up_km / (height - 2 * _MARGIN_MM))
         half_lon = km_per_mm * width / 2 / centre.km_per_degree_east
         half_lat = km_per_mm * height / 2 / KM_PER_DEGREE
-        axes = page.axes(x, y, width, height)
+        axes = page.axes(*box)
         axes.set(xticks=[], yticks=[], facecolor=OUTSIDE, autoscale_on=False)
         axes.set_xlim(centre.lon - half_lon, centre.lon + half_lon)
         axes.set_ylim(centre.lat - half_lat, centre.lat + half_lat)
@@ -82,9 +79,7 @@ class BaseMap:
             text = shortened(name, 6, 22)
             x, y = self._mm(lat, lon)
             if written < most and self._claim(x, y, width_mm(text, 6) / 2 + 0.5, 1.5, apart_mm=4):
-                self.axes.text(
-                    *self._at(x, y), text, size=6, ha="center", va="center", path_effects=_HALO, zorder=9
-                )
+                self._write(x, y, text)
                 written += 1
 
     def flag(self, lat: float, lon: float, text: str) -> None:
@@ -120,13 +115,20 @@ class BaseMap:
         arrow = {"arrowstyle": "-|>", "color": INK, "linewidth": 1.2, "shrinkA": 0, "shrinkB": 0}
         self.axes.annotate("", self._at(*tip), self._at(*tail), arrowprops=arrow, zorder=12)
         lon, lat = self._at(*tip)
-        text = f"震央 epicentre\n{float(distance_km(lat, lon, origin.lat, origin.lon)):,.0f} km"
-        spot_x = float(np.clip(tail[0], 8.5 - self.width / 2, self.width / 2 - 8.5))
-        spot_y = tail[1] - np.copysign(3.5, y)
-        self.axes.text(
-            *self._at(spot_x, spot_y), text, size=6, ha="center", va="center", path_effects=_HALO, zorder=12
-        )
-        self._claim(spot_x, spot_y, 8, 3)
+        text = f"震央 epicentre {float(distance_km(lat, lon, origin.lat, origin.lon)):,.0f} km 先"
+        half_mm = width_mm(text, 6) / 2
+        # On the side of the arrow that is away from the middle, where it hides the least.
+        outer_y = tip[1] + np.copysign(2.2, y)
+        spot_y = outer_y if abs(outer_y) < self.height / 2 - 2 else tail[1] - np.copysign(2.2, y)
+        spot_x = float(np.clip(tip[0], half_mm + 1 - self.width / 2, self.width / 2 - half_mm - 1))
+        self._write(spot_x, spot_y, text)
+        self._claim(spot_x, spot_y, half_mm, 1.5)
+
+    def outline(self, other: "BaseMap") -> None:
+        """Shows which part of this map another one covers."""
+        (west, east), (south, north) = self.east(other.axes.get_xlim()), other.axes.get_ylim()
+        corners = [west, east, east, west, west], [south, south, north, north, south]
+        self.axes.plot(*corners, color=INK, linewidth=0.6, linestyle=(0, (4, 2)), zorder=8)
 
     def scale_bar(self) -> None:
         most_km = self.km_per_mm * self.width / 4
@@ -136,10 +138,11 @@ class BaseMap:
         x = 3 - self.width / 2 + half_mm
         ends = np.transpose([self._at(x - half_mm, y), self._at(x + half_mm, y)])
         self.axes.plot(*ends, "|-", color=INK, linewidth=0.9, markersize=3, zorder=12)
-        self.axes.text(
-            *self._at(x, y + 1), f"{length_km:g} km", size=6, ha="center", path_effects=_HALO, zorder=12
-        )
+        self._write(x, y + 2, f"{length_km:g} km")
         self._claim(x, y + 1, half_mm, 1.9)
+
+    def _write(self, x: float, y: float, text: str) -> None:
+        self.axes.text(*self._at(x, y), text, size=6, ha="center", va="center", path_effects=_HALO, zorder=9)
 
     def _mm(self, lat: float, lon: float) -> tuple[float, float]:
         east_km, north_km = self.centre.to_km(lat, lon)

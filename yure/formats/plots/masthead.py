@@ -85,4 +85,4 @@ def _earthquake(estimate: Estimate) -> str:
         parts.append(f"深さ depth {origin.depth_km:.0f} km")
     north, east = "SN"[origin.lat >= 0], "WE"[origin.lon >= 0]
     parts += [f"{abs(origin.lat):.2f}°{north} {abs(origin.lon):.2f}°{east}", origin.name]
-    return "　".join(parts)
+    return "  |  ".join(filter(None, parts))

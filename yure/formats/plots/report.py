@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
+from yure.arrays import Floats
 from yure.columns import Table, plain, records, row_count, take
 from yure.damage.owner_tables import numbers
 from yure.damage.rating import HIGH, RATING_COLOURS, RATING_NAMES, RATINGS, VERY_HIGH, rating_codes
@@ -27,6 +28,7 @@ _LAYER_NAMES = {
     "points": "その他の地点 Other sites",
 }
 _KINDS = {"bridge": "橋梁 bridge", "road": "道路 road", "point": "地点 site", "tank": "タンク tank"}
+_TOTALLED = ("road_km", "bridges")
 _WORST_FIRST = tuple(reversed(range(len(RATINGS))))
 _ROW_MM, _INSPECTION_MM, _NOTE_MM = 5.0, 7.6, 3.2
 _MOST_NOTE_LINES = 14
@@ -76,10 +78,11 @@ def _key_figures(page: Page, summary: dict[str, Any], y: float) -> None:
     else:
         where = place["area_name"] or f"{place['lat']:.3f}, {place['lon']:.3f}"
         measured = f"{reported_intensity(summary['max_intensity']):.1f}"
+        source = "観測と推計 observed or estimated" if summary["basis"] == "readings" else "推計 estimated"
         tiles = [
-            ("最大震度 Highest intensity", class_in_japanese(strongest), f"{where}（推計 est. {measured}）"),
-            ("最大加速度 Highest PGA", f"{summary['max_pga_gal']:,.0f} gal", "推計 estimated"),
-            ("最大SI値 Highest SI", f"{summary['max_si_cms']:,.0f} cm/s", "推計 estimated"),
+            ("最大震度 Highest intensity", class_in_japanese(strongest), f"{where}（{measured}）"),
+            ("最大加速度 Highest PGA", f"{summary['max_pga_gal']:,.0f} gal", source),
+            ("最大SI値 Highest SI", f"{summary['max_si_cms']:,.0f} cm/s", source),
         ]
     reporting = f"{summary['stations_reporting']} / {sum(stations.values())}"
     missing = f"欠測 silent {stations['silent']}　棄却 rejected {stations['rejected']}"
@@ -106,7 +109,7 @@ def _counts(page: Page, estimate: Estimate, y: float) -> float:
 def _count_rows(estimate: Estimate) -> Iterator[list[Cell]]:
     for layer, name in _LAYER_NAMES.items():
         sites, values = estimate.region.sites[layer], estimate.values[layer]
-        weights = np.ones(len(sites))
+        weights: Floats = np.ones(len(sites))
         if layer == "sections":
             weights = numbers(sites.attributes, "length_km", len(sites))
         elif layer == "points":
@@ -127,9 +130,7 @@ def _amount(amount: float, code: int | None = None) -> Cell:
 def _leading(table: Table, layer: str, count: int) -> Table:
     keys = [np.nan_to_num(plain(table["max_jma_intensity"]))]
     if layer == "routes":
-        keys += [
-            plain(table[f"{what}_{rating}"]) for rating in RATINGS[HIGH:] for what in ("road_km", "bridges")
-        ]
+        keys += [plain(table[f"{what}_high"]) + plain(table[f"{what}_very_high"]) for what in _TOTALLED]
     return take(table, np.lexsort(keys)[::-1][:count])
 
 
@@ -145,13 +146,19 @@ def _totals(page: Page, x: float, y: float, width: float, table: Table) -> None:
         [
             Cell(row["name"] or row["id"]),
             _intensity(row["max_intensity_class"]),
-            _amount(row["road_km_high"] + row["road_km_very_high"]),
-            _amount(row["bridges_high"] + row["bridges_very_high"]),
-            _amount(row["road_km_not_assessed"]),
+            *(_share(row, what, RATINGS[HIGH:]) for what in _TOTALLED),
+            _share(row, "road_km", ("not_assessed",)),
         ]
         for row in records(table)
     )
     page.table(x, y, headings, rows, _ROW_MM)
+
+
+def _share(row: dict[str, Any], what: str, ratings: tuple[str, ...]) -> Cell:
+    """A dash where there is no such thing to rate, since a zero would say that all is well."""
+    if not any(row[f"{what}_{rating}"] for rating in RATINGS):
+        return Cell("—", colour=MUTED)
+    return _amount(sum(row[f"{what}_{rating}"] for rating in ratings))
 
 
 def _intensity(name: str) -> Cell:
@@ -214,7 +221,7 @@ def _inspection(row: dict[str, Any]) -> list[Cell]:
 
 
 def _note_lines(page: Page, estimate: Estimate) -> list[str]:
-    notes = list(estimate.provenance.notes)
+    notes = []
     for key, label in (
         ("rejected_stations", "棄却した観測点 Rejected stations"),
         ("silent_in_strong_shaking", "強い揺れの中で欠測 Silent in strong shaking"),
@@ -224,7 +231,7 @@ def _note_lines(page: Page, estimate: Estimate) -> list[str]:
             notes.append(f"{label}: {', '.join(names[:12])}{' …' * (len(names) > 12)}")
     lines = [
         ("　" if index else "・") + line
-        for note in notes
+        for note in (*notes, *estimate.provenance.notes)
         for index, line in enumerate(wrapped(note, 6.8, page.right - page.left - 5))
     ]
     if len(lines) > _MOST_NOTE_LINES:

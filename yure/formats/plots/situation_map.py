@@ -1,5 +1,7 @@
 """The two maps of an estimate, side by side: how hard it shook, and what may be damaged."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.colors import ListedColormap
@@ -9,6 +11,7 @@ from yure.columns import plain, records, take
 from yure.damage.rating import (
     HIGH,
     NOT_ASSESSED,
+    RATED_LAYERS,
     RATING_COLOURS,
     RATING_NAMES,
     RATINGS,
@@ -27,13 +30,17 @@ from yure.results import Estimate
 #: How many of the inspection list are numbered on the map.
 FLAGGED = 10
 #: Land is paler than the roads on it, and darkens with its rating so that it reads in grey too.
-LAND_COLOURS = ("#D3D8DE", "#FCFCFA", "#FAF0C4", "#F8C9A0", "#E5959F")
+LAND_COLOURS = ("#D3D8DE", "#FCFCFA", "#FAEDB5", "#F7BE8C", "#E08694")
 # By rating. Width and shape repeat what the colour says.
 _ROAD_POINTS = (0.5, 0.45, 0.8, 1.3, 1.9)
 _MARKERS = {NOT_ASSESSED: ("s", 3.0), HIGH: ("^", 9.0), VERY_HIGH: ("D", 8.0)}
-_MOST_PIXELS = 600_000
-_NAMED_AREAS = 14
-_TITLE_MM, _LEGEND_MM, _GAP_MM = 6.0, 23.0, 4.0
+_OWN_CURVES = "橋梁はYure独自の被害関数（未検証）  Bridge curves are Yure's own, unverified"
+_MOST_PIXELS = 2_000_000
+_NAMED_AREAS = 8
+_LEAST_KM = 5.0
+# The damage map closes in on what is rated high or worse, but by no more than this.
+_CLOSEST_ZOOM = 4.0
+_TITLE_MM, _LEGEND_MM, _GAP_MM = 6.0, 25.0, 4.0
 
 
 def map_png(estimate: Estimate) -> bytes:
@@ -47,32 +54,49 @@ def map_png(estimate: Estimate) -> bytes:
 
 def draw_maps(page: Page, estimate: Estimate, top: float, bottom: float) -> None:
     """Both maps, with titles and legends, across the page."""
-    region = estimate.region
+    region, origin = estimate.region, estimate.provenance.origin
     width, height = (page.right - page.left - _GAP_MM) / 2, bottom - top - _TITLE_MM - _LEGEND_MM
-    raster = Raster.of(estimate, _MOST_PIXELS) if len(region.sites["cells"]) else None
-    alone = estimate.provenance.basis == "hypocentre"
-    shaking = (
-        ("推計震度（震源のみから）", "From the hypocentre alone") if alone else ("推計震度", "JMA intensity")
+    left, right, legend_y = page.left, page.right - width, bottom - _LEGEND_MM + 2
+    everywhere, at_risk = _places(estimate, NOT_ASSESSED), _places(estimate, HIGH)
+    shaking = BaseMap.on(page, (left, top + _TITLE_MM, width, height), everywhere, _LEAST_KM)
+    least_km = shaking.km_per_mm * min(width, height) / _CLOSEST_ZOOM
+    damage = BaseMap.on(
+        page, (right, top + _TITLE_MM, width, height), at_risk if at_risk.size else everywhere, least_km
     )
-    panels = (
-        (shaking, _draw_intensity, _intensity_legend),
-        (("液状化・施設被害の危険度", "Liquefaction and damage"), _draw_ratings, _ratings_legend),
-    )
-    for column, (title, draw, legend) in enumerate(panels):
-        x = page.left + column * (width + _GAP_MM)
-        page.title(x, top + 2.5, *title)
-        base = BaseMap.on(page, region, x, top + _TITLE_MM, width, height)
-        base.lines(
-            shapely.boundary(region.areas.shapes.geometries), colors=INK, linewidths=0.12, alpha=0.4, zorder=2
-        )
+    if damage.km_per_mm < 0.9 * shaking.km_per_mm:
+        shaking.outline(damage)
+    for base in (shaking, damage):
+        boundaries = shapely.boundary(region.areas.shapes.geometries)
+        base.lines(boundaries, colors=INK, linewidths=0.12, alpha=0.4, zorder=2)
         base.scale_bar()
-        if estimate.provenance.origin:
-            base.epicentre(estimate.provenance.origin)
-        draw(base, estimate, raster)
-        legend(page, x, bottom - _LEGEND_MM + 2, width)
+        if origin:
+            base.epicentre(origin)
+    raster = Raster.of(estimate, _MOST_PIXELS) if len(region.sites["cells"]) else None
+    _draw_intensity(shaking, estimate, raster)
+    _draw_ratings(damage, estimate, raster)
+    _name_areas(shaking, estimate)
+    _name_areas(damage, estimate)
+    if estimate.provenance.basis == "hypocentre":
+        page.title(left, top + 2.5, "推計震度（震源のみから）", "From the hypocentre alone")
+    else:
+        page.title(left, top + 2.5, "推計震度", "JMA intensity")
+    page.title(right, top + 2.5, "液状化・施設被害の危険度", "Liquefaction and damage")
+    _intensity_legend(page, left, legend_y, width)
+    _ratings_legend(page, right, legend_y, width)
+    if region.assets.bridges.basis.among("yure_default_unverified").any():
+        page.text(right, legend_y + 21.2, _OWN_CURVES, 5.8, width, color=MUTED)
 
 
-def _coded(colours: tuple[str, ...]) -> dict[str, object]:
+def _places(estimate: Estimate, least_rating: int) -> Floats:
+    """The latitudes and the longitudes of the sites that have this rating or a higher one."""
+    chosen = [
+        (estimate.region.sites[layer], rating_codes(estimate.values[layer]) >= least_rating)
+        for layer in RATED_LAYERS
+    ]
+    return np.hstack([(sites.lat[rows], sites.lon[rows]) for sites, rows in chosen])
+
+
+def _coded(colours: tuple[str, ...]) -> dict[str, Any]:
     return {"cmap": ListedColormap(list(colours)), "vmin": -0.5, "vmax": len(colours) - 0.5}
 
 
@@ -95,13 +119,14 @@ def _draw_intensity(base: BaseMap, estimate: Estimate, raster: Raster | None) ->
         stations.lat[used], stations.lon[used], s=5, c="white", edgecolors=INK, linewidths=0.45, zorder=5
     )
     base.dots(stations.lat[~used], stations.lon[~used], s=8, c=INK, marker="x", linewidths=0.6, zorder=5)
-    strongest = np.argsort(-np.nan_to_num(plain(estimate.layer("areas")["max_jma_intensity"])), kind="stable")
-    lon, lat = _middles(region.areas.shapes.geometries[strongest])
-    base.names(zip(lat, lon, region.areas.names[strongest].tolist(), strict=True), _NAMED_AREAS)
 
 
-def _middles(shapes: np.ndarray) -> Floats:
-    return shapely.get_coordinates(shapely.point_on_surface(shapes)).T
+def _name_areas(base: BaseMap, estimate: Estimate) -> None:
+    """The hardest shaken first."""
+    areas, intensity = estimate.region.areas, plain(estimate.layer("areas")["max_jma_intensity"])
+    strongest = np.argsort(-np.nan_to_num(intensity), kind="stable")
+    lon, lat = shapely.get_coordinates(shapely.point_on_surface(areas.shapes.geometries[strongest])).T
+    base.names(zip(lat, lon, areas.names[strongest].tolist(), strict=True), _NAMED_AREAS)
 
 
 def _draw_ratings(base: BaseMap, estimate: Estimate, raster: Raster | None) -> None:
@@ -131,7 +156,7 @@ def _intensity_legend(page: Page, x: float, y: float, width: float) -> None:
             x + (index + 0.5) * step, y + 2.5, class_in_japanese(name), 7.5, ha="center", color=ink_on(colour)
         )
     page.text(x + width, y + 7.3, "弱 lower (−)　強 upper (+)", 5.8, ha="right", color=MUTED)
-    keys = (
+    keys: tuple[tuple[dict[str, Any], str], ...] = (
         ({"marker": "o", "ms": 3, "mfc": "white", "mew": 0.5}, "観測点 station used"),
         ({"marker": "X", "ms": 6, "mec": "white", "mew": 0.4}, "震央 epicentre"),
         ({"marker": "x", "ms": 3.2, "mew": 0.7}, "欠測・棄却 silent or rejected"),
