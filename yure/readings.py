@@ -45,6 +45,8 @@ class Readings:
     excluded: Mapping[str, str] = field(default_factory=dict)
     #: ... and stations to be used whatever their neighbours say.
     reinstated: frozenset[str] = frozenset()
+    #: Stations whose SI the reader converted from PGV.
+    si_from_pgv: frozenset[str] = frozenset()
     #: Rows of the source that could not be read.
     refused: tuple[Refusal, ...] = ()
 

@@ -17,6 +17,7 @@ from yure.errors import InputError
 from yure.field.calibration import Calibration
 from yure.field.grid import Grid
 from yure.field.sites import SITE_LAYERS, Sites
+from yure.field.statuses import STATUSES
 from yure.motion.scale import intensity_class
 from yure.settings import RegionSettings
 from yure.shapes import Areas, Shapes
@@ -25,7 +26,6 @@ from yure.source.origin import Origin
 from yure.version import __version__
 
 LAYERS = (*SITE_LAYERS, "areas", "routes", "inspections")
-STATUSES = ("used", "downweighted", "rejected", "silent")
 UNITS = {
     "pga_gal": "cm/s²",
     "si_cms": "cm/s",

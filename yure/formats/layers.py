@@ -10,11 +10,13 @@ import orjson
 import shapely
 from numpy.typing import NDArray
 
-from yure.columns import Coded, Column, Table, plain, python_values, records, row_count
+from yure.columns import Coded, Column, Table, plain, python_values, records, row_count, take
 from yure.results import UNITS, Estimate, Prepared
 
 # What a spreadsheet would run as a formula. The full-width signs count in Japanese Excel.
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+# A value takes ten times its room as a Python object, so a large table is written in parts.
+_ROWS_AT_ONCE = 50_000
 
 
 def marks(estimate: Estimate) -> dict[str, Any]:
@@ -28,16 +30,27 @@ def marks(estimate: Estimate) -> dict[str, Any]:
 
 
 def layer_csv(estimate: Estimate, name: str, table: Table | None = None) -> bytes:
-    """UTF-8 with a mark, which Excel needs for Japanese. `table` is the layer after any filter."""
+    """`table` is the layer after any filter. The marks are repeated on every row."""
     table = estimate.layer(name) if table is None else table
-    repeated = {key: value for key, value in marks(estimate).items() if key != "kind"}
-    repeated["event_kind"] = estimate.provenance.kind
-    columns = [_cells(column) for column in table.values()]
-    columns += [[_cell(value)] * row_count(table) for value in repeated.values()]
+    first = np.zeros(row_count(table), dtype=np.uint8)
+    provenance = estimate.provenance
+    repeated = {
+        "event": estimate.event_id,
+        "revision": str(provenance.revision or ""),
+        "event_kind": provenance.kind,
+        "synthetic": _cell(estimate.region.settings.synthetic),
+    }
+    return table_csv(table | {column: Coded(first, (text,)) for column, text in repeated.items()})
+
+
+def table_csv(table: Table) -> bytes:
+    """UTF-8 with a mark, which Excel needs for Japanese, and with no cell that it would run."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_cell, [*table, *repeated]))
-    writer.writerows(zip(*columns, strict=True))
+    writer.writerow(map(_cell, table))
+    for start in range(0, row_count(table), _ROWS_AT_ONCE):
+        part = take(table, slice(start, start + _ROWS_AT_ONCE))
+        writer.writerows(zip(*map(_cells, part.values()), strict=True))
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -1,6 +1,6 @@
 """Everything slow, done before the earthquake: from an inventory to a region."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,8 @@ from yure.errors import InputError
 from yure.field.grid import Grid
 from yure.field.sites import NONE, SITE_LAYERS, Sites
 from yure.geo import KM_PER_DEGREE, Plane
+from yure.ground.nonlinearity import DEFAULT_MODEL, Model
+from yure.motion.record import Wave
 from yure.region.areas import area_rows, gather_areas
 from yure.region.borings import fit_borings
 from yure.region.inventory import Inventory, Places
@@ -40,9 +42,13 @@ _NO_PLACES = Places(np.array([], dtype=str), np.array([]), np.array([]))
 
 
 def build_region(
-    inventory: Inventory, cache_dir: Path | None = None, progress: Callable[[int, int], None] | None = None
+    inventory: Inventory,
+    cache_dir: Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    motions: Sequence[Wave] = (),
+    curves: Model = DEFAULT_MODEL,
 ) -> Region:
-    """`cache_dir` keeps the borings' curves between builds, and `progress(done, of)` follows their fit."""
+    """All arguments but the first are those of `fit_borings`."""
     settings = inventory.settings
     sections = cut_roads(inventory.roads, settings.section_m)
     places = {layer: inventory.places.get(layer, _NO_PLACES) for layer in SITE_LAYERS}
@@ -51,7 +57,8 @@ def build_region(
     areas = gather_areas(inventory.areas)
 
     borings = _borings_in_use(places, inventory)
-    fitted = fit_borings({name: inventory.borings[name] for name in borings.tolist()}, cache_dir, progress)
+    profiles = {name: inventory.borings[name] for name in borings.tolist()}
+    fitted = fit_borings(profiles, cache_dir, progress, motions, curves)
     ground = {
         layer: own_ground(places[layer], borings, fitted.curves, settings.assumed_vs30) for layer in places
     }

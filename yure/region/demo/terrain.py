@@ -110,8 +110,8 @@ class Terrain:
             (plain & (uphill_km > -7), GRAVEL_TERRACE),
             (plain & (np.abs(fine) < 0.15), VALLEY),
             (plain, LOAM_TERRACE),
-            (uphill_km < 7, HILL),
-            (uphill_km < 10, FOOTSLOPE),
+            (uphill_km < 4, HILL),
+            (uphill_km < 6, FOOTSLOPE),
         )
         landform = np.select([where for where, _ in rules], [code for _, code in rules], MOUNTAIN)
         return landform, np.round(typical_vs30(landform) * np.exp(0.08 * grain))

@@ -1,0 +1,30 @@
+"""What the commands that build a region share: the cache's place and the progress bar."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+
+def default_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "yure"
+
+
+@contextmanager
+def boring_progress() -> Iterator[Callable[[int, int], None]]:
+    """Gives the function to tell how many borings are done, and of how many. With none, no bar shows."""
+    bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True))
+    task = bar.add_task("Fitting curves to borings", total=None)
+
+    def report(done: int, of: int) -> None:
+        bar.update(task, completed=done, total=of)
+        bar.start()
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()
