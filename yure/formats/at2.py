@@ -5,7 +5,7 @@ import re
 from yure.errors import InputError
 from yure.formats.samples import check_count, check_record, header_number, parse_samples
 from yure.formats.text import shown
-from yure.motion.record import VERTICAL, Record
+from yure.motion.record import VERTICAL, Record, Wave
 from yure.motion.units import GRAVITY_GAL
 
 _HEADER_LINES = 4
@@ -41,6 +41,19 @@ def parse_at2(lines: list[str], source: str) -> Record:
     check_record(acceleration_gal, dt_s, source)
     title, component = _title_and_component(lines[1])
     return Record(title or source, dt_s, {component: acceleration_gal}, sources=(source,))
+
+
+def format_at2(wave: Wave) -> bytes:
+    values_g = wave.acceleration_gal / GRAVITY_GAL
+    lines = [
+        "COMPUTED MOTION IN PEER FORMAT",
+        f"{' '.join(wave.name.split())}, H",
+        "ACCELERATION TIME SERIES IN UNITS OF G",
+        f"NPTS= {len(values_g)}, DT= {wave.dt_s:.10g} SEC",
+    ]
+    for start in range(0, len(values_g), 5):
+        lines.append("".join(f"{value:15.6E}" for value in values_g[start : start + 5]))
+    return ("\n".join(lines) + "\n").encode()
 
 
 def _title_and_component(line: str) -> tuple[str, str]:

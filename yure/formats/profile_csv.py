@@ -32,7 +32,11 @@ _FIELDS = (
     LAT,
     LON,
 )
-_LAYER_COLUMNS = ("bottom_m", "soil", "n_value", "vs", "density", "fines_pct", "plasticity", "d50_mm")
+#: The column that gives each field of a Layer.
+_LAYER_COLUMNS = {
+    **{name: name for name in ("bottom_m", "soil", "n_value", "fines_pct", "plasticity", "d50_mm")},
+    **{"vs_ms": "vs", "density_tm3": "density"},
+}
 _CURVE_FIELDS = (
     _SOIL,
     Field("strain_pct", ("strain", "せん断ひずみ", "ひずみ"), units=_PERCENT, low=1e-7, high=100),
@@ -43,9 +47,9 @@ _CURVE_FIELDS = (
 
 def parse_profile_csv(data: bytes, source: str, vs_from: Relation, need_bedrock: bool) -> Profile:
     sheet = parse_table(data, source, _FIELDS, required=("bottom_m", "soil"))
-    columns = [_values(sheet, name) for name in _LAYER_COLUMNS]
+    columns = [_values(sheet, name) for name in _LAYER_COLUMNS.values()]
     layers = [
-        Layer(*cells, place=f"line {line}, layer {number}")
+        Layer(**dict(zip(_LAYER_COLUMNS, cells, strict=True)), place=f"line {line}, layer {number}")
         for number, (line, *cells) in enumerate(zip(sheet.lines, *columns, strict=True), 1)
     ]
     water_m, lat, lon = (_one_value(sheet, name) for name in ("water_table_m", "lat", "lon"))

@@ -12,7 +12,7 @@ from yure.ground.velocity import Relation
 def read_profile(
     path: Path | str, vs_from: Relation = "specifications", need_bedrock: bool = True
 ) -> Profile:
-    """From boring XML, or a table (CSV or xlsx). A log that reaches no bedrock is an error if one is needed."""
+    """From boring XML, or a table (CSV or xlsx). Liquefaction can do without a bedrock."""
     return parse_profile(read_bytes(path, MAX_XML_BYTES), Path(path).name, vs_from, need_bedrock)
 
 

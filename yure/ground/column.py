@@ -69,6 +69,12 @@ class Column:
         impedance = self.density_tm3 * self.complex_velocity_ms
         return (1 - impedance[:-1] / impedance[1:]) / 2
 
+    def require_bounded(self, base: BaseMotion) -> None:
+        if base == "within" and len(self) and not self.damping[:-1].any():
+            raise InputError(
+                "Undamped soil on a within motion resonates without limit. Give it some damping."
+            )
+
     def split(self, thickest_m: ArrayLike) -> tuple["Column", Ints]:
         """The same ground in thinner layers, and the layer that each of them came from."""
         parts = np.maximum(np.ceil(self.thickness_m / np.asarray(thickest_m) - 1e-9), 1).astype(int)

@@ -52,8 +52,7 @@ def propagate(
     column: Column, wave: Wave, base: BaseMotion = "outcrop", points: int | None = None
 ) -> DepthMotions:
     """Up from a bedrock motion. The result runs on past the record's end, to `points` samples."""
-    if base == "within" and len(column) and not column.damping[:-1].any():
-        raise InputError("Undamped soil on a within motion resonates without limit. Give it some damping.")
+    column.require_bounded(base)
     if points is None:
         quiet_s = np.clip(_RINGING_CYCLES * 4 * column.travel_time_s, *_QUIET_RANGE_S)
         points = fft.next_fast_len(len(wave.acceleration_gal) + round(quiet_s / wave.dt_s), real=True)

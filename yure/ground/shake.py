@@ -101,7 +101,7 @@ class Response:
         if not self.converged:
             found.append(
                 f"Not converged after {self.iterations} iterations: {self._layer(self.change)} still changes "
-                f"by {100 * self.change.max():.2g} %, against a tolerance of {100 * self.settings.tolerance:g} %."
+                f"by {100 * self.change.max():.2g} %, more than {100 * self.settings.tolerance:g} %."
             )
         if self.peak_strain.max(initial=0.0) > TRUSTED_STRAIN:
             found.append(

@@ -58,14 +58,17 @@ _WORDS = {
     "fine_sand": r"fine sand|細砂",
     "sand": r"sand|砂質土|砂|シラス|しらす|マサ土?|まさ土?|真砂土?",
     "coarse_sand": r"coarse sand|粗砂",
-    "gravel": r"gravel|cobble|boulder|礫質土|礫|レキ|れき|砂利|玉石|転石|砕石|軽石|スコリア",
+    "gravel": r"gravel|cobble|boulder|礫|レキ|れき|砂利|玉石|転石|砕石|軽石|スコリア",
     "fill": (
         r"fill|embankment|made ground|[埋盛]め?り?土|埋立て?土?|埋め?戻し?土|客土"
         r"|舗装|アスファルト|コンクリート"
     ),
     "unknown": r"unknown|^soil$|colluvium|talus|不明|崩積土|崖錐(?:堆積物)?",
     "weathered_rock": r"(?:weathered|soft) \w*(?:rock|stone)|風化\w*岩|軟岩",
-    "rock": r"rock|(?:sand|silt|mud|clay|lime)stone|shale|granite|basalt|tuff|base|half ?space|岩|土丹|基盤|チャート",
+    "rock": (
+        r"rock|(?:sand|silt|mud|clay|lime)stone|shale|granite|basalt|tuff|base|half ?space"
+        r"|岩|土丹|基盤|チャート"
+    ),
 }
 _PATTERNS = {kind: re.compile(words) for kind, words in _WORDS.items()}
 _BRACKETS = re.compile(r"\((.*?)\)")

@@ -1,7 +1,7 @@
 """Accelerograms: one component, and the components that one instrument recorded together."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -61,6 +61,11 @@ class Record:
         """Shape (0 to 2, samples)."""
         rows = [values for name, values in self.components.items() if name != VERTICAL]
         return np.array(rows).reshape(len(rows), self.samples)
+
+    @property
+    def peak_time(self) -> datetime | None:
+        peak = int(np.abs(self.wave().acceleration_gal).argmax())
+        return self.start and self.start + timedelta(seconds=peak * self.dt_s)
 
     def wave(self, component: str | None = None) -> Wave:
         """The named component, or else the horizontal with the larger peak."""

@@ -56,7 +56,7 @@ def fit_borings(
     motions: Sequence[Wave] = (),
     curves: Model = DEFAULT_MODEL,
 ) -> BoringCurves:
-    """Curves from the common bedrock. Of several `motions` the most average is used; of none, a synthetic one.
+    """Curves from the common bedrock. The input is the most average of `motions`, or a synthetic one.
 
     `progress` is told how many distinct profiles are done, and of how many.
     """
@@ -114,7 +114,7 @@ def _remember(cache_dir: Path, key: str, outcome: _Outcome) -> None:
 def _analyse_all(profiles: list[Profile], wave: Wave, curves: Model) -> Iterator[_Outcome]:
     if len(profiles) < 2 * _PROFILES_PER_WORKER:
         return (_analyse(profile, wave, curves) for profile in profiles)
-    # Unlike multiprocessing's, joblib's workers neither fork a threaded process nor rerun the caller's script.
+    # Unlike multiprocessing's, these workers neither fork a threaded process nor rerun the caller's script.
     from joblib import Parallel, cpu_count, delayed
 
     workers = min(cpu_count(), len(profiles) // _PROFILES_PER_WORKER)
@@ -149,7 +149,7 @@ def _notes(outcomes: dict[str, _Outcome], wave: Wave, curves: Model) -> tuple[st
     notes += [UNVERIFIED[curves]] if curves in UNVERIFIED else []
     doubts: dict[str, Callable[[_Outcome], bool]] = {
         "the analysis did not converge at some level": lambda outcome: not outcome.converged,
-        f"strain passes {100 * TRUSTED_STRAIN:g} % at some level, so the strong end of the curve is doubtful": (
+        f"strain passes {100 * TRUSTED_STRAIN:g} % at some level, so the curve's strong end is doubtful": (
             lambda outcome: outcome.peak_strain > TRUSTED_STRAIN
         ),
         f"a·b^−x misses the runs by over {100 * _POOR_MISFIT:g} %": lambda outcome: (
