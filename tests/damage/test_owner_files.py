@@ -11,15 +11,17 @@ from yure.source.origin import Origin
 FILES = {
     "stations.csv": "id,name,lat,lon,vs30\nS1,,35.6,139.8,210\nS2,,35.8,139.8,210\nS3,,35.7,140.0,210\n",
     "cells.csv": "id,lat,lon,vs30,landform\nC1,35.70,139.85,210,9\nC2,35.71,139.85,210,8\n",
-    "landforms.csv": "landform,critical_pgv_cms,very_high_pgv_cms,intensity_mean,intensity_sd\n9,12,18,6.8,\n",
-    "points.csv": "id,name,lat,lon,vs30,high_si_cms,very_high_pga_gal\nD1,East depot,35.70,139.90,210,30,600\n",
+    "landforms.csv": "landform,critical_pgv_cms,very_high_pgv_cms,intensity_sd\n9,12,18,\n",
+    "points.csv": "id,name,lat,lon,vs30,high_si_cms,very_high_pga_gal\nD1,Depot,35.70,139.90,210,30,600\n",
     "bridges.csv": (
         "id,name,lat,lon,year,spans,design_code,retrofit\n"
         "B0011,,35.70,139.86,不明,3,,\n"
         "B0012,,35.70,139.87,1970,1,,性能2を満足\n"
         "B0013,,35.70,139.88,1999,2,H2道示,\n"
     ),
-    "fragility.csv": "class,bridge,minor_si_cms,major_si_cms,beta\nbefore_1980_multi_span,,70,140,0.5\n,B0012,45,90,\n",
+    "fragility.csv": (
+        "class,bridge,minor_si_cms,major_si_cms,beta\nbefore_1980_multi_span,,70,140,0.5\n,B0012,45,90,\n"
+    ),
     "tanks.csv": (
         "id,name,lat,lon,diameter_m,liquid_height_m,height_m,damping_pct,basin_m\n"
         "T1,,35.65,139.9,20,15,17,,\nT2,,35.65,139.9,20,15,17,2,\nT3,,35.65,139.9,20,15,17,,2500\n"

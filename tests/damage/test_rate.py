@@ -10,7 +10,6 @@ from yure.archive import pack, unpack
 from yure.columns import Coded, python_values
 from yure.damage.assets import Assets
 from yure.damage.explain import explain
-from yure.damage.rate import DAMAGE_COLUMNS
 from yure.damage.rating import RATED_LAYERS
 from yure.ground.profile import Layer, Profile
 from yure.source.origin import Origin
@@ -99,17 +98,15 @@ def test_a_site_with_no_shaking_is_not_assessed_and_has_no_probability(boring, p
     )
 
 
-@pytest.mark.parametrize("scene", [Scene(), everything()], ids=["empty", "full"])
-def test_every_region_has_the_listed_columns(scene):
-    def kind(column):
-        return (
-            column.labels if isinstance(column, Coded) else {"<f4": "float", "|b1": "bool"}[column.dtype.str]
-        )
+def test_an_empty_region_has_the_same_columns_types_and_labels_as_a_full_one():
+    def schema(scene, origin):
+        return [
+            (name, key, column.labels if isinstance(column, Coded) else column.dtype)
+            for name, table in scene.damage(origin).columns.items()
+            for key, column in table.items()
+        ]
 
-    columns = scene.damage(INLAND).columns
-    assert {
-        name: {key: kind(c) for key, c in table.items()} for name, table in columns.items()
-    } == DAMAGE_COLUMNS
+    assert schema(Scene(), None) == schema(everything(), INLAND) != []
 
 
 def test_assets_rate_the_same_after_being_stored():

@@ -5,45 +5,19 @@ from dataclasses import dataclass
 
 from yure.columns import Table
 from yure.damage.assets import Assets
-from yure.damage.bridges import BRIDGE_BASES, BRIDGE_CLASSES, rate_bridges
+from yure.damage.bridges import rate_bridges
 from yure.damage.land import rate_land
-from yure.damage.points import POINT_BASES, rate_points
-from yure.damage.rating import RATINGS
-from yure.damage.roads import SECTION_BASES, SECTION_MOTION_TYPES, motion_type_of, rate_roads
-from yure.damage.tanks import TANK_BASES, rate_tanks
+from yure.damage.points import rate_points
+from yure.damage.roads import motion_type_of, rate_roads
+from yure.damage.tanks import rate_tanks
 from yure.field.sites import Shaking, Sites
 from yure.source.long_period import LongPeriodModel
 from yure.source.origin import Origin
 
-_RATED: dict[str, tuple[str, ...] | str] = {"rating": RATINGS, "probability": "float"}
-#: The columns of each layer, alike in every region: the labels of a coded column, "float" or "bool".
-DAMAGE_COLUMNS: dict[str, dict[str, tuple[str, ...] | str]] = {
-    "stations": {},
-    "points": {**_RATED, "basis": POINT_BASES},
-    "cells": {**_RATED, "pgv_ratio": "float"},
-    "sections": {
-        **_RATED,
-        "basis": SECTION_BASES,
-        "motion_type": SECTION_MOTION_TYPES,
-        **dict.fromkeys(("pl", "min_fl", "pgv_ratio"), "float"),
-    },
-    "bridges": {
-        **_RATED,
-        **dict.fromkeys(("p_none", "p_minor", "p_major"), "float"),
-        "bridge_class": BRIDGE_CLASSES,
-        "basis": BRIDGE_BASES,
-    },
-    "tanks": {
-        **_RATED,
-        **dict.fromkeys(("sloshing_period_s", "sv_cms", "wave_height_m", "freeboard_ratio"), "float"),
-        "basis": TANK_BASES,
-        "extrapolated": "bool",
-    },
-}
-
 
 @dataclass(frozen=True, eq=False)
 class Damage:
+    #: By layer. Their names, types and labels are alike in every region, and the SQL views rely on it.
     columns: dict[str, Table]
     notes: tuple[str, ...]
 

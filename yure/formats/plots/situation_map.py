@@ -30,7 +30,7 @@ from yure.results import Estimate
 #: How many of the inspection list are numbered on the map.
 FLAGGED = 10
 #: Land is paler than the roads on it, and darkens with its rating so that it reads in grey too.
-LAND_COLOURS = ("#D3D8DE", "#FCFCFA", "#FAEDB5", "#F7BE8C", "#E08694")
+LAND_COLOURS = ("#C6C9CD", "#FCFCFA", "#FAEDB5", "#F7BE8C", "#E08694")
 # By rating. Width and shape repeat what the colour says.
 _ROAD_POINTS = (0.5, 0.45, 0.8, 1.3, 1.9)
 _MARKERS = {NOT_ASSESSED: ("s", 3.0), HIGH: ("^", 9.0), VERY_HIGH: ("D", 8.0)}
