@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
 from types import UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, BinaryIO, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -32,8 +32,9 @@ def pack(value: Any, *, compress: bool = False) -> bytes:
     return packed.getvalue()
 
 
-def unpack(data: bytes, cls: Any) -> Any:
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+def unpack(data: bytes | BinaryIO, cls: Any) -> Any:
+    """A stream is read from where it stands."""
+    with np.load(io.BytesIO(data) if isinstance(data, bytes) else data, allow_pickle=False) as arrays:
         return _rebuild(json.loads(arrays[_OUTLINE].tobytes()), cls, arrays)
 
 

@@ -152,7 +152,7 @@ class Estimate:
             "stations": by_status,
             **_stations_to_look_at(stations),
             "ratings": {
-                name: _count_ratings(self.values[name])
+                name: _count_ratings(name, self.values[name])
                 for name in SITE_LAYERS
                 if "rating" in self.values[name]
             },
@@ -218,7 +218,10 @@ def _stations_to_look_at(stations: Table) -> dict[str, Any]:
     }
 
 
-def _count_ratings(values: Table) -> dict[str, int]:
+def _count_ratings(layer: str, values: Table) -> dict[str, int]:
     rating = values["rating"]
     assert isinstance(rating, Coded)
+    if layer == "points":
+        # A point with no thresholds is only a place to read the shaking at.
+        rating = rating[plain(values["basis"]) != "none"]
     return dict(zip(RATINGS, np.bincount(rating.codes, minlength=len(RATINGS)).tolist(), strict=True))

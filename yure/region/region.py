@@ -1,6 +1,7 @@
 """A built region, and its file: one line of header with the format and a checksum, then an archive."""
 
 import hashlib
+import io
 import os
 import re
 from dataclasses import dataclass
@@ -51,7 +52,8 @@ class Region:
         if file.is_dir():
             raise InputError(f"{file} is a folder. Build it first: yure region build {file} --out REGION")
         try:
-            return cls.from_bytes(file.read_bytes(), str(file))
+            with file.open("rb") as stream:
+                return cls._read(stream, str(file))
         except OSError as error:
             raise InputError(f"{file}: {error.strerror}") from error
 
@@ -74,7 +76,11 @@ class Region:
 
     @classmethod
     def from_bytes(cls, data: bytes, source: str = "region") -> "Region":
-        header = _HEADER.match(data)
+        return cls._read(io.BytesIO(data), source)
+
+    @classmethod
+    def _read(cls, stream: io.BufferedReader | io.BytesIO, source: str) -> "Region":
+        header = _HEADER.match(stream.readline(200))
         if header is None:
             raise InputError(f"{source} is not a region file. Make one with `yure region build`.")
         version, checksum = int(header[1]), header[2].decode()
@@ -83,11 +89,14 @@ class Region:
                 f"{source} has region format {version}, and this Yure reads up to {FORMAT_VERSION}. "
                 "Upgrade Yure."
             )
-        body = data[header.end() :]
-        if hashlib.sha256(body).hexdigest() != checksum:
+        digest = hashlib.sha256()
+        while block := stream.read(2**20):
+            digest.update(block)
+        if digest.hexdigest() != checksum:
             raise InputError(
                 f"{source} is damaged or cut short: its checksum is wrong. Copy or build it again."
             )
-        region: Region = archive.unpack(body, cls)
+        stream.seek(header.end())
+        region: Region = archive.unpack(stream, cls)
         vars(region)["checksum"] = checksum
         return region

@@ -1,0 +1,25 @@
+"""Run every benchmark, or those named, each in a process of its own so that none warms or swells another."""
+
+import os
+import platform
+import subprocess
+import sys
+
+BENCHMARKS = ("estimate", "shake", "startup", "service", "load", "aftershocks", "dashboard", "scale")
+
+
+def main() -> None:
+    chosen = sys.argv[1:] or BENCHMARKS
+    if unknown := set(chosen) - set(BENCHMARKS):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
+    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
+    failed = []
+    for name in chosen:
+        print(f"\n== {name}", flush=True)
+        if subprocess.run([sys.executable, "-c", f"from benchmarks.{name} import main; main()"]).returncode:
+            failed.append(name)
+    if failed:
+        sys.exit(f"These did not finish: {', '.join(failed)}")
+
+
+main()

@@ -1,0 +1,134 @@
+"""A worker's time and memory at ten times the paper's size, and for all Japan at 250 m. The ground is made up."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import httpx
+import japanmap
+import numpy as np
+import shapely
+
+from app.client import Client
+from app.server import listening
+from benchmarks.estimate import synthetic_earthquake, synthetic_region
+from worker.revise import revise_next
+from worker.service import Service
+from worker.settings import Settings
+from yure import mesh
+from yure.estimate import estimate, prepare
+from yure.ground.landform import typical_vs30
+from yure.readings import Reading
+from yure.region.build import build_region
+from yure.region.inventory import Area, Inventory, Places
+from yure.region.region import Region
+from yure.settings import RegionSettings
+from yure.store.keys import create_key
+
+_STATIONS = 4400
+_LANDFORMS = {1: 0.6, 3: 0.12, 9: 0.12, 11: 0.06, 13: 0.08, 20: 0.02}
+
+
+def japan() -> Region:
+    """Every 250 m cell of the 47 prefectures' main islands, on a 5 km grid."""
+    random, (height, width) = np.random.default_rng(0), mesh.cell_degrees(digits=10)
+    outlines = [shapely.Polygon(ring).buffer(0) for ring in japanmap.pref_points(japanmap.get_data())]
+    centres = []
+    for outline in outlines:
+        west, south, east, north = outline.bounds
+        row, column = np.mgrid[
+            int(south / height) : int(north / height), int(west / width) : int(east / width)
+        ]
+        lat, lon = (row + 0.5) * height, (column + 0.5) * width
+        inside = shapely.contains_xy(outline, lon, lat)
+        centres.append((lat[inside], lon[inside]))
+    lat, lon = np.concatenate(centres, axis=1)
+    landform = random.choice(list(_LANDFORMS), len(lat), p=list(_LANDFORMS.values()))
+    vs30 = np.round(typical_vs30(landform) * random.uniform(0.8, 1.25, len(lat)))
+    cells = Places(mesh.codes_at(lat, lon, 10), lat, lon, {"landform": landform.astype(float), "vs30": vs30})
+    at = random.choice(len(lat), _STATIONS, replace=False)
+    stations = Places(np.arange(_STATIONS).astype(str), lat[at] + height / 3, lon[at] + width / 3)
+    areas = tuple(Area(str(code), japanmap.pref_names[code], shape) for code, shape in enumerate(outlines, 1))
+    settings = RegionSettings(name="Synthetic Japan", synthetic=True, grid_km=5)
+    return build_region(
+        Inventory(settings, {"stations": stations, "cells": cells}, (height, width), areas=areas)
+    )
+
+
+@contextmanager
+def _step(name: str) -> Iterator[None]:
+    """Prints the wall time, and the most memory that this process has held so far (Linux)."""
+    start = time.perf_counter()
+    yield
+    seconds = time.perf_counter() - start
+    status = Path("/proc/self/status").read_text()
+    peak_gb = int(status.split("VmHWM:")[1].split()[0]) / 2**20
+    print(f"  {name:40} {seconds:7.2f} s   peak {peak_gb:.2f} GB", flush=True)
+
+
+def _build(make: Callable[[], Region], file: Path) -> None:
+    with _step("Generate, build and save"):
+        region = make()
+        region.save(file)
+    sites, stations = sum(map(len, region.sites.values())), len(region.sites["stations"])
+    print(
+        f"  {stations:,} stations, {sites:,} sites, {region.grid.size:,} nodes, {file.stat().st_size / 2**20:,.0f} MB"
+    )
+
+
+def _estimate(file: Path) -> None:
+    with _step("Load and lay out"):
+        region = Region.load(file)
+        prepare(region)
+    for seed, name in enumerate(("First estimate", "Estimate of another earthquake")):
+        past = synthetic_earthquake(region, seed)
+        with _step(name):
+            estimate(region, past.readings, past.origin)
+    outputs = np.zeros((6, sum(map(len, region.sites.values()))), dtype=np.float32)
+    with _step("Floor: exp over six shaking columns"):
+        np.exp(outputs, out=outputs)
+
+
+def _serve(file: Path) -> None:
+    """The embedded service: API and worker in one process."""
+    region, now = Region.load(file), datetime.now(UTC) - timedelta(minutes=1)
+    past = synthetic_earthquake(region, 0)
+    peaks = zip(past.readings.station.tolist(), past.readings.pga_gal.tolist(), strict=True)
+    readings = [Reading(station, pga_gal, time=now) for station, pga_gal in peaks]
+    with closing(Service(Settings(data=file.parent / "data", database_url="", redis_url=""))) as service:
+        with _step("Store the region, once"):
+            service.start_with(region)
+            prepare(region)
+        with service.database.write() as connection:
+            _, key = create_key(connection, "admin")
+        with listening(service) as url, Client(url, key) as client:
+            bearer = {"Authorization": f"Bearer {key}"}
+            client.post_origin(replace(past.origin, time=now))
+            event = client.post_readings(readings)["events"][0]
+            with _step("Estimate, summarise and store a revision"):
+                revise_next(service)
+            print("   ", client.get(f"/v1/events/{event}/revisions")["revisions"][0]["timings"])
+            for name in ("The dashboard's map, first request", "The dashboard's map, later requests"):
+                with _step(name):
+                    httpx.get(
+                        f"{url}/v1/atlas/events/{event}/cells", headers=bearer, timeout=60
+                    ).raise_for_status()
+
+
+def main() -> None:
+    for title, make in (("Ten times the paper's size", partial(synthetic_region, 10)), ("All Japan", japan)):
+        print(title, flush=True)
+        # A new process a stage, so that each peak is that stage's own.
+        with (
+            TemporaryDirectory() as folder,
+            ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
+        ):
+            for stage in (partial(_build, make), _estimate, _serve):
+                pool.submit(stage, Path(folder) / "region.yure").result()
