@@ -22,8 +22,8 @@ _ABSORBED_OVER_KM = 400.0
 # Wide enough that the readings alone set the level.
 _LEVEL_SD = 1.0
 _VS30_SLOPE_SD = 0.15
-#: With no hypocentre, the smooth surface has to carry the decay with distance too.
-_FIELD_SD_WITHOUT_TREND = 0.35
+# With no hypocentre, a tilt (per km) and a rougher surface have to carry the decay with distance.
+_TILT_SD, _FIELD_SD_WITHOUT_TREND = 0.004, 0.2
 # The part of a past earthquake's surprise that a new one may repeat.
 _PATTERN_SHARE = 0.4
 
@@ -42,7 +42,9 @@ class Trend:
     def of(cls, nodes: Nodes, rupture: Rupture | None) -> "Trend":
         level = np.full(len(nodes), _LEVEL_SD)
         if rupture is None:
-            return cls(np.zeros(len(nodes)), level[None], None)
+            from_middle_km = nodes.grid.spacing_km * (nodes.xy - nodes.xy.mean(axis=1, keepdims=True))
+            tilts = _TILT_SD * _ABSORBED_OVER_KM * np.tanh(from_middle_km / _ABSORBED_OVER_KM)
+            return cls(np.zeros(len(nodes)), np.vstack([level, tilts]), None)
         distance_km = (rupture.fault_km if rupture.fault else rupture.hypocentral_km)(*nodes.places)
         spreading = np.log10(np.hypot(distance_km, _NEAR_FIELD_KM))
         path_km = np.minimum(distance_km - distance_km.min(), _ABSORBED_OVER_KM)

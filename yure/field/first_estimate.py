@@ -16,7 +16,9 @@ from yure.source import si_midorikawa
 from yure.source.rupture import Rupture
 
 #: Scatter of the published relation's smooth surface on Kanto's earthquakes of 2000–2013, in log10.
-PUBLISHED_SD = 0.38
+PUBLISHED_SD = 0.35
+# Added in full at three times the greatest depth or distance of the relation's data.
+_OUT_OF_RANGE_SD = 0.45
 # The relation's absorption suits its 300 km of data. Deep and distant waves lose far less, so it stops there.
 _ABSORBED_WITHIN_KM = si_midorikawa.DISTANCE.high
 # Standard deviations of the correction's coefficients before any data, in the order of `_predictors`.
@@ -54,6 +56,7 @@ def from_hypocentre(terrain: Terrain, rupture: Rupture) -> dict[Measure, Bedrock
                 predictors @ refit.coefficients + calibration.sources.likeness(rupture) @ refit.source_weights
             )
             variance = refit.sd**2 + ((predictors @ refit.covariance) * predictors).sum(axis=1)
+        variance += (_OUT_OF_RANGE_SD * _out_of_range(rupture, fault_km)) ** 2
         scatter = terrain.tuning.scatter[measure]
         local = (scatter.noise_sd**2, scatter.site_sd**2)
         bedrock[measure] = Bedrock(mean, variance, local, scatter.vs30_slope, recall.site_terms(measure))
@@ -96,10 +99,15 @@ def refit_relation(
     )
 
 
-def _predictors(rupture: Rupture, fault_km: Floats) -> Floats:
-    """All but the first are bounded, and all but two fade to nothing at the fault.
+def _out_of_range(rupture: Rupture, fault_km: Floats) -> Floats:
+    beyond = np.maximum(rupture.depth_km / si_midorikawa.DEPTH.high, fault_km / si_midorikawa.DISTANCE.high)
+    return np.clip((beyond - 1) / 2, 0, 1)
 
-    So a correction learnt from distant, moderate earthquakes leaves the relation's near-fault saturation alone.
+
+def _predictors(rupture: Rupture, fault_km: Floats) -> Floats:
+    """All are bounded, and those in magnitude and distance fade to nothing at the fault.
+
+    So what distant, moderate earthquakes teach leaves the relation's near-fault saturation alone.
     """
     away = 1 - np.exp(-fault_km / 30)
     magnitude = np.clip(rupture.mw, 4.5, 8.3) - 6.5

@@ -32,6 +32,9 @@ _NAMED = 10
 class Reports:
     #: PGA, SI and intensity as sent, shape (3, gauges), NaN where not.
     sent: Floats
+    heard: Bools
+    #: Where PGA and SI were worked out from other measures, shape (2, gauges).
+    converted: Bools
     #: Surface values to fit, NaN at gauges that have nothing usable to say.
     surface: dict[Measure, Floats]
     #: Where a value rests on an assumed ratio of SI to PGA, and that ratio's error common to all gauges.
@@ -45,10 +48,6 @@ class Reports:
     #: By row, why a gauge was left out before any fitting.
     set_aside: dict[int, str]
     notes: tuple[str, ...]
-
-    @property
-    def heard(self) -> Bools:
-        return ~np.isnan(self.sent).all(axis=0)
 
     @property
     def usable(self) -> Bools:
@@ -68,9 +67,14 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
     # A station that reports twice has seen a larger peak since, so the larger stands.
     for merged, column in zip(sent, (readings.pga_gal, readings.si_cms, readings.jma_intensity), strict=True):
         np.fmax.at(merged, row[known], column[known])
+    heard = ~np.isnan(sent).all(axis=0)
     trusted = _marked(rows, readings.reinstated)
     set_aside = _impossible(sent, doubted=~trusted & checked)
     set_aside |= dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), "It lies outside the region's grid.")
+    refused = {rows[r.station]: r.reason for r in readings.refused if r.station in rows}
+    unread = {row: f"Its row was refused: {why}" for row, why in refused.items() if not heard[row]}
+    heard[list(unread)] = True
+    set_aside |= unread
     for station, reason in readings.excluded.items():
         if station in rows:
             set_aside[rows[station]] = "Excluded by an operator" + (f": {reason}" if reason else ".")
@@ -79,12 +83,13 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
     bound[row[known & readings.clipped]] = FLOOR
     pga, si, intensity = values = sent.copy()
     if checked:
-        quiet = _marked(rows, readings.untriggered) & np.isnan(sent).all(axis=0)
+        quiet = _marked(rows, readings.untriggered) & ~heard
         bound[quiet], pga[quiet] = CEILING, trigger_gal
     values[:, list(set_aside)] = np.nan
     si[(si == 0) & (pga > 0)] = np.nan
     np.maximum(values[:2], _LEAST_PEAK, out=values[:2])
 
+    converted = np.array([np.isnan(pga), np.isnan(si) | _marked(rows, readings.si_from_pgv)])
     excess = np.clip(intensity - intensity_from(pga, si), -_MOST_INTENSITY_EXCESS, _MOST_INTENSITY_EXCESS)
     pga, si = fill_from_intensity(pga, si, intensity)
     ratios = (si / pga)[~np.isnan(si + pga)]
@@ -92,6 +97,8 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
     filled = fill_from_ratio(pga, si, intensity, float(np.median(ratios)) if measured else SI_PER_GAL)
     return Reports(
         sent=sent,
+        heard=heard,
+        converted=converted & heard & ~np.isnan(filled[0]),
         surface={"pga": filled[0], "si": filled[1]},
         assumed={"pga": np.isnan(pga), "si": np.isnan(si)},
         ratio_sd=RATIO_SD_WITHIN / len(ratios) ** 0.5 if measured else RATIO_SD_BETWEEN,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,23 +12,30 @@ from yure.field.expectation import Expectation, Trend
 from yure.field.gauges import Gauges
 from yure.field.patches import Patch, cut_into_patches
 from yure.field.reports import CEILING, EXACT, FLOOR, RATIO_SD_WITHIN, Reports
-from yure.field.screening import Fault, find_faults
+from yure.field.screening import Fault, Standing, screen
 from yure.field.smoothness import Covariance
 from yure.field.system import System
 from yure.field.terrain import Nodes
 from yure.ground.curves import MEASURES, Measure
+from yure.source.origin import Origin
+from yure.source.rupture import Rupture
 
 #: The most, in log10, that one station may move the surface where its neighbours can stand in for it ...
-MOST_PULL = 0.07
+_MOST_PULL = 0.07
 # ... which takes this many readings in all. Its reading still counts in full up to this many sigmas.
-_FEWEST_TO_LIMIT, _ALWAYS_HEARD_SDS = 12, 0.8
+_FEWEST_TO_LIMIT, _ALWAYS_HEARD_SDS = 12, 0.6
+# Beyond this many sigmas, a station whose pull was limited is reported as downweighted.
+_STANDS_OUT_SDS = 2.5
 # A reading may be a true peak within this distance of a source, or of the station nearest to the source.
 _NEAR_SOURCE_KM, _NEAR_NEAREST = 35.0, 1.15
 # With no source known, it may where its neighbours imply within this much of the strongest shaking.
 _NEAR_STRONGEST = 0.35
 # Where neighbours imply this much at bedrock, a higher reading is never held back: a miss costs the most there.
 _STRONG_GAL = 150.0
-_RESCALINGS = 2
+# A source this deep explains a reading if it leaves no more than this much of it over, in log10.
+_SHALLOW_KM, _EXPLAINED_WITHIN = 8.0, 1.15
+# An earthquake's variances are refitted until a step changes them by less than this factor.
+_MOST_RESCALINGS, _SETTLED = 3, 1.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +57,7 @@ class Fit:
     surfaces: dict[Measure, Surface]
     #: By gauge row.
     faults: dict[int, Fault]
-    #: For each gauge, the share of its natural pull that it was allowed; NaN where it took no part.
+    #: The share of its pull that a gauge was allowed, if it stood out; else 1, or NaN if it took no part.
     weight: Floats
 
 
@@ -125,12 +133,17 @@ def _fit_patch(
     bound, trusted = problem.reports.bound[rows], problem.reports.trusted[rows]
     pga = problem.bedrock["pga"][rows]
     may_peak = _among_the_strongest(systems[0].correlation, pga) if near_source is None else near_source
-    faults = _screen(systems, bound, trusted, may_peak)
+    faults = screen(
+        systems, Standing(bound, trusted, may_peak, partial(_could_be_the_source, problem, rows, systems))
+    )
     kept = np.ones(len(rows), dtype=bool)
     kept[list(faults)] = False
     systems = [_rescaled(system.only(kept), bound[kept] == EXACT) for system in systems]
-    implied = pga[kept] - systems[0].precision @ systems[0].values / systems[0].precision.diagonal()
-    free_to_rise = may_peak[kept] | (implied > np.log10(_STRONG_GAL))
+    implied = pga[kept] - systems[0].residuals
+    may_peak = (
+        _among_the_strongest(systems[0].correlation, pga[kept]) if near_source is None else may_peak[kept]
+    )
+    free_to_rise = may_peak | (implied > np.log10(_STRONG_GAL))
 
     correlation = problem.covariance.to_nodes(
         problem.gauges.weights[rows[kept]], problem.nodes.numbers[nodes]
@@ -151,35 +164,29 @@ def _among_the_strongest(correlation: Floats, pga: Floats) -> Bools:
     return around > around.max() - _NEAR_STRONGEST
 
 
-def _screen(systems: list[System], bound: Ints, trusted: Bools, may_peak: Bools) -> dict[int, Fault]:
-    """Readings are judged by readings alone. Then bounds are, by all that remains: a bound can err one way only."""
-    faults: dict[int, Fault] = {}
-    exact = bound == EXACT
-    for judged, can_be_low, can_be_high in (
-        (exact, exact, exact),
-        (np.full(len(bound), not exact.all()), bound == CEILING, bound == FLOOR),
-    ):
-        among = judged.copy()
-        among[list(faults)] = False
-        if among.any():
-            parts = [system.only(among) for system in systems]
-            found = find_faults(
-                np.array([part.precision for part in parts]),
-                np.array([part.values for part in parts]),
-                (can_be_low & ~trusted)[among],
-                (can_be_high & ~trusted)[among],
-                may_peak[among],
-            )
-            faults |= {int(np.flatnonzero(among)[row]): fault for row, fault in found.items()}
-    return faults
+def _could_be_the_source(problem: Problem, rows: Ints, systems: list[System], row: int, among: Ints) -> bool:
+    """With no hypocentre yet: do the others fall away from this station as if one lay just beneath it?"""
+    if problem.trend.distance_km is not None:
+        return False
+    place = problem.gauges.lat[rows[row]], problem.gauges.lon[rows[row]]
+    trend = Trend.of(problem.nodes, Rupture.of(Origin(*place, _SHALLOW_KM)))
+    mean, *shapes = problem.nodes.interpolate(
+        np.vstack([trend.mean, trend.shapes]), problem.gauges.weights[rows]
+    )
+    beneath = [replace(s, values=s.values - mean, shapes=np.vstack([s.shapes, shapes])) for s in systems]
+    kept = np.isin(np.arange(len(rows)), among)
+    return bool(np.mean([s.only(kept).residuals[among == row] for s in beneath]) < _EXPLAINED_WITHIN)
 
 
 def _rescaled(system: System, exact: Bools) -> System:
     if not exact.any():
         return system
     fitted = system.only(exact)
-    for _ in range(_RESCALINGS):
-        fitted = fitted.rescaled()
+    for _ in range(_MOST_RESCALINGS):
+        before, fitted = fitted, fitted.rescaled()
+        steps = fitted.field_scale / before.field_scale, fitted.noise_scale / before.noise_scale
+        if all(1 / _SETTLED < step < _SETTLED for step in steps):
+            break
     return replace(system, field_scale=fitted.field_scale, noise_scale=fitted.noise_scale)
 
 
@@ -188,13 +195,14 @@ def _pulls(system: System, bound: Ints, trusted: Bools, free_to_rise: Bools) -> 
     diagonal = system.precision.diagonal()
     # A pull of 1 moves the surface at its station by the variance that the others leave there.
     reach = np.maximum(1 / diagonal - system.noise_scale * system.noise_variance, 1e-9)
-    limit = np.maximum(MOST_PULL / reach, _ALWAYS_HEARD_SDS * np.sqrt(diagonal))
+    limit = np.maximum(_MOST_PULL / reach, _ALWAYS_HEARD_SDS * np.sqrt(diagonal))
     limit[trusted | ((bound == EXACT).sum() < _FEWEST_TO_LIMIT)] = np.inf
     low = np.where(bound == FLOOR, 0.0, -limit)
     high = np.where(bound == CEILING, 0.0, np.where(free_to_rise | (bound == FLOOR), np.inf, limit))
     pulls = solve_in_box(system.precision, system.values, low, high)
     natural = np.abs(system.precision @ system.values)
-    limited = (bound == EXACT) & ((pulls <= low) | (pulls >= high))
+    stands_out = natural > _STANDS_OUT_SDS * np.sqrt(diagonal)
+    limited = (bound == EXACT) & stands_out & ((pulls <= low) | (pulls >= high))
     return pulls, np.where(limited, limit / np.maximum(natural, 1e-9), 1.0).clip(max=1.0)
 
 

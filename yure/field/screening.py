@@ -1,20 +1,24 @@
 """Faulty stations: each reading is judged against what all the others imply at its place."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from yure.arrays import Bools, Floats
+from yure.arrays import Bools, Floats, Ints
+from yure.field.reports import CEILING, EXACT, FLOOR
+from yure.field.system import System
 
 #: With fewer, there is no telling which one is wrong.
 FEWEST_TO_JUDGE = 3
 
 # A reading is faulty when it is out by this many standard deviations and by this much in log10 ...
-_FAULTY_SDS, _FAULTY_AT_LEAST = 4.0, 0.85
+_FAULTY_SDS, _FAULTY_AT_LEAST = 3.9, 0.8
 # ... but one that could be a true peak must be out by this much, which is also enough for any other.
-_BEYOND_NATURE, _BEYOND_NATURE_SDS = 1.45, 3.0
+_BEYOND_NATURE, _BEYOND_NATURE_SDS = 1.3, 3.0
 # PGA and SI rise and fall together. Residuals this far apart mean that one channel is wrong.
-_CHANNELS_APART = 0.8
+_CHANNELS_APART = 0.9
+_HANDFUL = 5
 
 
 @dataclass(frozen=True)
@@ -22,34 +26,71 @@ class Fault:
     """How far a station's PGA and SI lie above what its neighbours imply, in log10 at bedrock."""
 
     residuals: tuple[float, ...]
-    #: Neither is far out by itself, but they do not fit each other.
+    #: The station is not far out on the whole, but the two do not fit each other.
     channels_disagree: bool
 
 
-def find_faults(
-    precision: Floats, values: Floats, can_be_low: Bools, can_be_high: Bools, may_peak: Bools
-) -> dict[int, Fault]:
-    """By row. `precision` is the inverse covariance, shape (measures, stations, stations).
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """What may be said for each station."""
 
-    The worst goes first and the rest are judged again without it, so a fault does not condemn its neighbours.
-    """
+    bound: Ints
+    #: Reinstated by an operator.
+    trusted: Bools
+    #: It lies where the strongest shaking belongs, so a lone high reading can be true.
+    may_peak: Bools
+    #: Asked when such a reading is too high even so: would a source beneath this row explain these rows?
+    could_be_the_source: Callable[[int, Ints], bool]
+
+
+def screen(systems: Sequence[System], standing: Standing) -> dict[int, Fault]:
+    """By row. Readings are judged by readings alone; then bounds, which err one way only, by all the rest."""
+    bound, doubted = standing.bound, ~standing.trusted
+    exact = bound == EXACT
+    faults = _find_faults(systems, standing, exact, exact & doubted, exact & doubted)
+    if not exact.all():
+        rest = np.ones(len(bound), dtype=bool)
+        rest[list(faults)] = False
+        faults |= _find_faults(
+            systems, standing, rest, (bound == CEILING) & doubted, (bound == FLOOR) & doubted
+        )
+    return faults
+
+
+def _find_faults(
+    systems: Sequence[System], standing: Standing, among: Bools, can_be_low: Bools, can_be_high: Bools
+) -> dict[int, Fault]:
+    """The worst goes first and the rest are judged without it, so a fault does not condemn its neighbours."""
+    rows = np.flatnonzero(among)
+    if len(rows) < FEWEST_TO_JUDGE:
+        return {}
+    parts = [system.only(among) for system in systems]
+    precision, values = (
+        np.array([part.precision for part in parts]),
+        np.array([part.values for part in parts]),
+    )
+    can_be_low, can_be_high, may_peak = can_be_low[rows], can_be_high[rows], standing.may_peak[rows]
     faults: dict[int, Fault] = {}
-    present = np.ones(values.shape[1], dtype=bool)
-    while len(present) - len(faults) >= FEWEST_TO_JUDGE:
+    present = np.ones(len(rows), dtype=bool)
+    while present.sum() >= FEWEST_TO_JUDGE:
         diagonal = np.where(present, precision.diagonal(axis1=1, axis2=2), 1.0)
-        residual, sd = (precision @ values[:, :, None])[:, :, 0] / diagonal, diagonal**-0.5
+        residuals = (precision @ values[:, :, None])[:, :, 0] / diagonal
+        residual, sd = (residuals[0] + residuals[1]) / 2, (2 / (diagonal[0] + diagonal[1])) ** 0.5
         widest = np.maximum(_BEYOND_NATURE, _BEYOND_NATURE_SDS * sd)
-        usual = np.minimum(np.maximum(_FAULTY_SDS * sd, _FAULTY_AT_LEAST), widest)
+        # A handful of stations says little of how rough this earthquake's surface is.
+        sds = _FAULTY_SDS * (1 + _HANDFUL / len(rows)) ** 0.5
+        usual = np.minimum(np.maximum(sds * sd, _FAULTY_AT_LEAST), widest)
         high = can_be_high & (residual > np.where(may_peak, widest, usual))
-        far_out = (high | (can_be_low & (residual < -usual))).any(axis=0)
-        apart = np.abs(residual[0] - residual[1])
+        far_out = high | (can_be_low & (residual < -usual))
+        apart = np.abs(residuals[0] - residuals[1])
         disagree = can_be_low & can_be_high & (apart > _CHANNELS_APART)
         suspects = present & (far_out | disagree)
         if not suspects.any():
             break
-        badness = np.maximum(np.abs(residual / sd).max(axis=0), apart / sd.mean(axis=0))
-        worst = int(np.argmax(badness * suspects))
-        faults[worst] = Fault(tuple(residual[:, worst].tolist()), not far_out[worst])
+        worst = int(np.argmax(suspects * np.maximum(np.abs(residual), apart) / sd))
+        peaks = high[worst] and may_peak[worst] and not disagree[worst]
+        if not (peaks and standing.could_be_the_source(int(rows[worst]), rows[present])):
+            faults[int(rows[worst])] = Fault(tuple(residuals[:, worst].tolist()), not far_out[worst])
         present[worst] = False
         column = precision[:, worst]
         precision = precision - column[:, :, None] * (column / column[:, worst, None])[:, None, :]

@@ -13,8 +13,6 @@ from yure.motion.scale import CLASS_STARTS, CLASSES
 
 STATUSES = ("used", "downweighted", "rejected", "silent")
 _USED, _DOWNWEIGHTED, _REJECTED, _SILENT = range(len(STATUSES))
-#: A station shows as downweighted when it was allowed less than this share of its pull.
-DOWNWEIGHTED_BELOW = 0.5
 _STRONG_INTENSITY = CLASS_STARTS[CLASSES.index("5-")]
 _CONVERTED = ("", "pga_gal", "si_cms", "pga_gal si_cms")
 _NAMES = {"pga": ("PGA", "gal"), "si": ("SI", "cm/s")}
@@ -30,7 +28,7 @@ def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensi
     if fit is not None:
         reasons[reports.bound == CEILING] = "Healthy and not triggered: taken as a ceiling."
         reasons[reports.bound == FLOOR] = "Clipped: taken as a floor."
-        for row in np.flatnonzero(fit.weight < DOWNWEIGHTED_BELOW).tolist():
+        for row in np.flatnonzero(fit.weight < 1).tolist():
             status[row] = _DOWNWEIGHTED
             reasons[row] = (
                 f"It stands out from its neighbours, and has {fit.weight[row]:.0%} of its usual weight."
@@ -41,14 +39,13 @@ def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensi
 
     worrying = ~heard & (intensity >= _STRONG_INTENSITY) & reports.has_readings
     reasons[worrying] += " Strong shaking is estimated here: it may be among the worst-hit places."
-    converted = np.isnan(reports.sent[:2]) & heard & reports.usable
     return {
         "status": Coded(status, STATUSES),
         "reason": Coded.of(reasons),
         "observed_pga_gal": reports.sent[0],
         "observed_si_cms": reports.sent[1],
         "observed_intensity": reports.sent[2],
-        "converted": Coded((converted[0] + 2 * converted[1]).astype(np.uint8), _CONVERTED),
+        "converted": Coded((reports.converted[0] + 2 * reports.converted[1]).astype(np.uint8), _CONVERTED),
         "silent_in_strong_shaking": worrying,
     }
 

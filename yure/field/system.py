@@ -12,8 +12,8 @@ from scipy.linalg import blas, lapack
 
 from yure.arrays import Bools, Floats
 
-# The settings count for this many readings when one earthquake's own scatter is fitted.
-_FIELD_PRIOR_READINGS, _NOISE_PRIOR_READINGS = 5.0, 20.0
+# When one earthquake's own variances are fitted, the field's and the noise's settings count for this many.
+_PRIOR_READINGS = np.array([5.0, 20.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,25 +55,35 @@ class System:
         return self.whitener.T @ self.whitener
 
     @property
+    def residuals(self) -> Floats:
+        """Each value less what all the others imply for it."""
+        return self.precision @ self.values / self.precision.diagonal()
+
+    @property
     def log_likelihood(self) -> float:
         """Up to a constant."""
         return float(
             np.log(self.whitener.diagonal()).sum() - np.square(self.whitener @ self.values).sum() / 2
         )
 
-    def rescaled(self) -> "System":
-        """One step towards the variances that make these readings most likely (MacKay's update)."""
+    def evidence(self) -> Floats:
+        """Rows: the sums of squares seen, and those due. Columns: of the smooth surface, and of the noise.
+
+        Multiplying each variance by seen over due is a step towards the most likely ones (MacKay's update).
+        """
         pulls = self.precision @ self.values
         field, noise = self.field_scale * self.field_variance, self.noise_scale * self.noise_variance
         seen = field * pulls @ self.correlation @ pulls, noise @ pulls**2
         due = field * np.vdot(self.precision, self.correlation), noise @ self.precision.diagonal()
-        return replace(
-            self,
-            field_scale=(self.field_scale * seen[0] + _FIELD_PRIOR_READINGS)
-            / (due[0] + _FIELD_PRIOR_READINGS),
-            noise_scale=(self.noise_scale * seen[1] + _NOISE_PRIOR_READINGS)
-            / (due[1] + _NOISE_PRIOR_READINGS),
+        return np.array([seen, due])
+
+    def rescaled(self) -> "System":
+        """One step towards this earthquake's own variances."""
+        seen, due = self.evidence()
+        field, noise = ((self.field_scale, self.noise_scale) * seen + _PRIOR_READINGS) / (
+            due + _PRIOR_READINGS
         )
+        return replace(self, field_scale=float(field), noise_scale=float(noise))
 
     def variance_at(self, correlation: Floats, shapes: Floats) -> Floats:
         """Of the smooth surface at nodes, given their correlation with the stations and their shapes."""

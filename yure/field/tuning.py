@@ -32,9 +32,9 @@ class Tuning:
 
 
 DEFAULT_TUNING = Tuning(
-    Smoothness(range_km=80.0, stiffness_km=12.0),
+    Smoothness(range_km=160.0, stiffness_km=12.0),
     {
-        "pga": Scatter(field_sd=0.22, noise_sd=0.11, site_sd=0.16, vs30_slope=0.15),
-        "si": Scatter(field_sd=0.22, noise_sd=0.11, site_sd=0.155, vs30_slope=0.0),
+        "pga": Scatter(field_sd=0.24, noise_sd=0.10, site_sd=0.155, vs30_slope=0.17),
+        "si": Scatter(field_sd=0.225, noise_sd=0.10, site_sd=0.15, vs30_slope=0.0),
     },
 )

@@ -1,0 +1,1 @@
+"""Scoring a region against past earthquakes, and calibrating it on them."""
