@@ -1,4 +1,4 @@
-"""A worker's time and memory at ten times the paper's size, and for all Japan at 250 m. The ground is made up."""
+"""A worker's time and memory at ten times the paper's size and for all Japan, on made-up ground."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -78,9 +78,8 @@ def _build(make: Callable[[], Region], file: Path) -> None:
         region = make()
         region.save(file)
     sites, stations = sum(map(len, region.sites.values())), len(region.sites["stations"])
-    print(
-        f"  {stations:,} stations, {sites:,} sites, {region.grid.size:,} nodes, {file.stat().st_size / 2**20:,.0f} MB"
-    )
+    size_mb = file.stat().st_size / 2**20
+    print(f"  {stations:,} stations, {sites:,} sites, {region.grid.size:,} nodes, {size_mb:,.0f} MB")
 
 
 def _estimate(file: Path) -> None:

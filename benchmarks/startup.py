@@ -40,7 +40,7 @@ def main() -> None:
             f"Generating and building the demo     {building:6.3f} s   {file.stat().st_size / 2**20:.0f} MB"
         )
     print(
-        f"Loading it                           {loading:6.3f} s   {loading / reading:.0f} times reading its bytes"
+        f"Loading it                           {loading:6.3f} s   {loading / reading:.0f} times a bare read"
     )
     print(f"Loading and laying out for estimates {preparing:6.3f} s")
     print(f"A new Python, imports and loading    {cold:6.3f} s")

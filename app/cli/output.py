@@ -41,8 +41,8 @@ def write_estimate(estimate: Estimate, out: Path, exports: Sequence[str] | None 
     (out / "summary.json").write_bytes(orjson.dumps(estimate.summary, option=orjson.OPT_INDENT_2) + b"\n")
     for layer in LAYERS:
         (out / f"{layer}.csv").write_bytes(layer_csv(estimate, layer))
-    print_briefing(estimate.summary, records(take(estimate.layer("inspections"), slice(FIRST_ROWS))))
     for name in exports or ():
         made = layer_geojson(estimate, _GEOJSON[name]) if name in _GEOJSON else EXPORTS[name].make(estimate)
         (out / name).write_bytes(made)
+    print_briefing(estimate.summary, records(take(estimate.layer("inspections"), slice(FIRST_ROWS))))
     typer.echo(f"Written to {out}")
