@@ -59,8 +59,8 @@ def select_rows(estimate: Estimate, layer: str, selection: Selection) -> tuple[T
         )
     if selection.min_intensity is not None:
         intensity = plain(table["jma_intensity" if "jma_intensity" in table else "max_jma_intensity"])
-        # In the column's own precision, so that a row shown as 4.1 passes a limit of 4.1.
-        passing &= intensity >= intensity.dtype.type(np.clip(selection.min_intensity, -99, 99))
+        # Values are shown to seven digits, and a row shown as 4.1 should pass a limit of 4.1.
+        passing &= intensity.astype(float) >= selection.min_intensity - 1e-6
     if selection.bbox is not None:
         passing &= _inside(estimate, layer, table, selection.bbox)
     rows: Ints = np.flatnonzero(passing)

@@ -14,6 +14,7 @@ from worker.delivery import Courier
 from worker.revise import revise_next
 from worker.service import DELIVER, ESTIMATE, Service
 from worker.upkeep import drop_superseded, settle_events
+from yure.estimate import prepare
 from yure.store.errors import NotFoundError, UnavailableError
 from yure.store.events import LATEST
 from yure.store.work import mark_alive, mark_stopped
@@ -84,7 +85,7 @@ class Runner:
             self._courier.wake()
         with suppress(NotFoundError):
             # A region that has just gone live is loaded now, not when an earthquake needs it.
-            service.regions.live()
+            prepare(service.regions.live())
             service.refresh(LATEST)
 
     def _retain(self) -> None:

@@ -99,6 +99,8 @@ class Service:
             return {}
         latest = latest_event(connection)
         documents = {latest.id: _document(connection, latest)} if latest else {}
+        # An empty entry sends readers to the database, which leads them on to the survivor.
+        documents |= {absorbed: b"" for absorbed, _ in change.merged}
         for event_id in change.touched - set(documents):
             documents[event_id] = _document(connection, find_event(connection, event_id))
         return documents | {LATEST: documents[latest.id] if latest else b""}
@@ -111,6 +113,11 @@ class Service:
             self.nudge(ESTIMATE)
         if change.cancelled:
             self.nudge(DELIVER)
+
+    def cached(self, ref: str) -> bytes | None:
+        """What `refresh` would give, if the cache has it."""
+        document = self.cache.get(ref)
+        return document if document or ref == LATEST else None
 
     def refresh(self, ref: str) -> bytes:
         """The event's document from the database, which the cache then has too. Empty for no `latest`."""

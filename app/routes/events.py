@@ -96,7 +96,7 @@ async def get_event(
     """The route to poll. `latest` is the newest real or replayed event that has a map."""
     # Memory is quicker to ask than a thread is to wake.
     at_hand = isinstance(service.cache, MemoryCache) and not (revision or kind)
-    body = service.cache.get(event_id) if at_hand else None
+    body = service.cached(event_id) if at_hand else None
     if body is None:
         body = await run_in_threadpool(_document, service, event_id, revision, kind)
     if not body:
@@ -106,7 +106,7 @@ async def get_event(
 
 def _document(service: Service, ref: str, revision: int | None, kind: Kind | None) -> bytes:
     if not (revision or kind):
-        cached = service.cache.get(storable(ref))
+        cached = service.cached(storable(ref))
         return service.refresh(ref) if cached is None else cached
     with service.database.read() as connection:
         event = named_event(connection, ref, revision, kind)

@@ -121,7 +121,7 @@ def _parse(body: bytes, key: Key, kind: SentKind, alert: bool, max_rows: int) ->
         raise InputError('The body should be {"readings": [...]}, or CSV.')
     if len(listed) > max_rows:
         raise too_many
-    said = member(document, "kind") or kind
+    said = kind if member(document, "kind") is None else document["kind"]
     if said not in get_args(SentKind) or kind not in ("real", said):
         raise InputError(
             f"kind should be one of {', '.join(get_args(SentKind))}, the same in body and query."

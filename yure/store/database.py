@@ -91,7 +91,10 @@ def _parse(url: str) -> sa.URL:
 
 
 def _to_json(value: Any) -> str:
-    return storable(json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":")))
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    # PostgreSQL would store an escaped NUL, and then fail every query that looks inside the document.
+    storable(text.replace("\\\\", "").replace("\\u0000", "\x00"))
+    return text
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
@@ -112,7 +115,10 @@ def _own_errors() -> Iterator[None]:
     except sa.exc.TimeoutError as error:
         raise UnavailableError("The database is too busy to answer.") from error
     except _OUTAGES as error:
-        cause = str(getattr(error, "orig", error)).partition("\n")[0]
+        original = getattr(error, "orig", error)
+        if isinstance(original, psycopg.errors.ProgramLimitExceeded):
+            raise InputError("An id or a name is too long to store.") from error
+        cause = str(original).partition("\n")[0]
         raise UnavailableError(f"The database is not available: {cause}") from error
     except (sa.exc.DataError, OverflowError) as error:
         raise InputError("A number or a time is out of range.") from error

@@ -1,0 +1,101 @@
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from tests.support.service import at, configured, mapped, post, shaking, work
+
+
+def observed(api, station):
+    rows = api.get("/v1/events/latest/stations.json").json()["rows"]
+    return next(row["observed_pga_gal"] for row in rows if row["id"] == station)
+
+
+def test_readings_become_a_map(api):
+    receipt = post(api, shaking())
+    assert (receipt["accepted"], receipt["refused"]) == (9, [])
+    event = mapped(api, receipt["events"][0])
+    assert (event["id"], event["revision"], event["stations_reporting"]) == ("20240101-071022", 1, 9)
+    assert 200 < event["summary"]["max_pga_gal"] < 500
+
+
+def test_bad_rows_are_refused_by_name_and_the_good_are_kept(idle_api):
+    tomorrow = (datetime.now(UTC) + timedelta(days=1)).isoformat()
+    body = f"""{{"readings": [
+        {{"station": "S1", "time": "{at(0)}", "pga_gal": 100}},
+        {{"station": "nowhere", "time": "{at(0)}", "pga_gal": 100}},
+        {{"station": "S2", "time": "{at(0)}", "pga_gal": -1}},
+        {{"station": "S3", "time": "{at(0)}", "pga_gal": NaN}},
+        {{"station": "S4", "time": "2024-01-01T16:10:22", "pga_gal": 100}},
+        {{"station": "S5", "time": "{tomorrow}", "pga_gal": 100}},
+        {{"station": "S6", "pga_gal": 100}},
+        {{"station": "S7", "time": "0001-01-01T00:00:00+09:00", "pga_gal": 100}},
+        {{"station": "S8", "time": "{at(0)}", "pga_gal": 1{"0" * 400}}},
+        "S9"]}}"""
+    response = idle_api.post("/v1/readings", content=body)
+    assert (response.status_code, response.json()["accepted"]) == (202, 1)
+    refused = response.json()["refused"]
+    assert [row["row"] for row in refused] == list(range(2, 11))
+    assert [row["station"] for row in refused[:8]] == ["nowhere", *(f"S{n}" for n in range(2, 9))]
+    for row, word in zip(
+        refused, ("unknown station", "pga_gal", "pga_gal", "offset", "future", "time"), strict=False
+    ):
+        assert word in row["reason"]
+
+
+def test_repeating_a_batch_in_any_form_changes_nothing(service, idle_api):
+    post(idle_api, shaking(stations=["S1"]))
+    work(service)
+    before = idle_api.get("/v1/events/latest").json()
+    csv = "観測点コード,日時,最大加速度,SI値\r\nS1,2024-01-01T16:10:22+09:00,300,30\r\n".encode("cp932")
+    receipt = idle_api.post("/v1/readings", content=csv, headers={"Content-Type": "text/csv"}).json()
+    assert receipt == {"accepted": 1, "repeated": 1, "refused": [], "events": [before["id"]]}
+    assert idle_api.get("/v1/events").json()["events"] == [before]
+
+
+def test_a_larger_peak_replaces_the_earlier_and_a_smaller_makes_no_revision(service, idle_api):
+    for seconds, pga_gal in ((0, 300), (30, 400), (60, 100)):
+        post(idle_api, shaking(seconds, pga_gal))
+        work(service)
+    event = idle_api.get("/v1/events/latest").json()
+    assert (event["revision"], event["pending"], observed(idle_api, "S1")) == (2, False, 400)
+
+
+def test_posts_at_once_each_get_their_own_receipt_and_none_is_lost(api):
+    readings = [reading for pga_gal in range(100, 110) for reading in shaking(0, float(pga_gal))]
+    with ThreadPoolExecutor(16) as pool:
+        receipts = list(pool.map(lambda r: post(api, [r, {"station": f"x{r['pga_gal']}"}]), readings))
+    assert [(r["accepted"], r["refused"][0]["station"]) for r in receipts] == [
+        (1, f"x{reading['pga_gal']}") for reading in readings
+    ]
+    mapped(api, receipts[0]["events"][0])
+    assert [observed(api, station) for station in ("S1", "S9")] == [109, 109]
+
+
+@configured(max_rows=5, max_body_bytes=2000)
+def test_too_many_rows_or_bytes_get_413_and_nothing_is_stored(idle_api):
+    csv = "station,time,pga_gal\n" + f"S1,{at(0)},1\n" * 6
+    for content in ({"json": {"readings": shaking()}}, {"content": csv}, {"content": b" " * 2001}):
+        assert idle_api.post("/v1/readings", **content).status_code == 413
+    assert idle_api.post("/v1/readings", content=iter([b" " * 1500] * 2)).status_code == 413
+    assert idle_api.get("/v1/events").json()["events"] == []
+
+
+@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+def test_a_body_that_is_not_a_batch_gets_a_problem(idle_api):
+    bodies = [
+        b"",
+        b"{",
+        b"{}",
+        b'{"readings": 1}',
+        b'{"readings": [], "kind": "scenario"}',
+        b"\xff\x00\xfe",
+        b"<a/>",
+    ]
+    for body in [*bodies, b'{"readings": [], "kind": []}', b'{"readings": [{"station": "\\ud800"}]}']:
+        response = idle_api.post("/v1/readings", content=body)
+        assert (response.status_code, response.headers["content-type"]) == (
+            422,
+            "application/problem+json",
+        ), body
+        assert response.json()["detail"]
