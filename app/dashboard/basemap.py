@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from app.dashboard.memo import once_for_each
 from app.dashboard.parcel import parcel
-from yure.columns import records
+from yure.columns import Coded, records
 from yure.field.sites import SITE_LAYERS
 from yure.geo import wrap_lon
 from yure.results import Prepared
@@ -31,7 +31,9 @@ def basemap(region: Prepared) -> bytes:
     parts, area_of_part = shapely.get_parts(areas, return_index=True)
     # Holes wind against their shells, so that one path of all the rings fills the land and not its lakes.
     rings, part_of_ring = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    routes = Coded.of(region.sites["sections"].attributes["route"].tolist())
     arrays = {
+        "sections.route": routes.codes.astype(np.uint32),
         **_lines("rings", rings),
         "rings.area": area_of_part[part_of_ring].astype(np.uint32),
         **_lines("roads", _thinned(_unwrapped(region.section_lines.geometries, centre_lon))),
@@ -44,6 +46,7 @@ def basemap(region: Prepared) -> bytes:
         "centre_lon": centre_lon,
         "box": _box(region, centre_lon),
         "sites": {layer: len(region.sites[layer]) for layer in SITE_LAYERS},
+        "routes": routes.labels,
         "areas": _labels(region, areas),
     }
     return parcel(heading, arrays)

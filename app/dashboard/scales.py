@@ -50,7 +50,7 @@ SCALES = {
     },
     # Most land is rated very low, which at full strength would drown the rest.
     "rating": _scale(
-        RATINGS[1:], map(_tint, RATING_COLOURS[1:], (0.14, 0.45, 0.8, 0.9)), ("", "", "lines", "cross")
+        RATINGS[1:], map(_tint, RATING_COLOURS[1:], (0.1, 0.45, 0.8, 0.9)), ("", "specks", "lines", "cross")
     ),
 }
 

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
 import orjson
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from app.access import Reader, Serving
@@ -103,9 +103,14 @@ def get_cells(
 def get_worklist(
     request: Request,
     chosen: Chosen,
-    wanted: Annotated[Filter, Depends()],
+    q: str = "",
+    entry_kind: str = "",
+    rating: str = "",
+    status: str = "",
+    area: str = "",
     limit: Annotated[int, Query(ge=1, le=LARGEST_NUMBER)] = 50,
 ) -> Response:
+    wanted = Filter(q, entry_kind, rating, status, area)
     return _json(request, Worklist(chosen.estimate(), _findings(chosen)).page(wanted, limit))
 
 

@@ -6,9 +6,9 @@ import { button, el, find } from "./dom.js";
 import { state, watch } from "./state.js";
 import { t } from "./text.js";
 
-async function save({ id, kind, revision }, file) {
+async function save({ id, revision }, file) {
   const blob = await getBlob(url(["events", id, file], { revision }));
-  const download = `${kind === "real" ? "" : `${kind}-`}${id}-r${revision}-${file}`;
+  const download = `${id}-r${revision}-${file}`;
   const link = el("a", { href: URL.createObjectURL(blob), download });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

@@ -84,7 +84,7 @@ async function fetchPicture(shown, name) {
 
 const loadWorklist = serial(async () => {
   const { shown, q, kind, rating, status, area, listRows } = state;
-  const query = { q, kind, rating, status, area, limit: listRows };
+  const query = { q, entry_kind: kind, rating, status, area, limit: listRows };
   updateData({ worklist: shown?.summary ? await getJson(atlasUrl("worklist", query)) : null });
 });
 

@@ -26,7 +26,6 @@ export function number(value, digits = 0) {
 export const amount = (value) => number(value, value > 0 && value < 10 ? 1 : 0);
 
 export function percent(chance) {
-  if (chance == null) return "";
   if (chance < 0.005) return "< 1 %";
   return chance > 0.995 ? "> 99 %" : `${number(chance * 100)} %`;
 }

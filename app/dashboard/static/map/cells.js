@@ -11,6 +11,7 @@ export const NO_VALUE = { colour: "#c9ced4", hatch: "dots" };
 /** Whether a hatch darkens the pixel at (x, y) of its repeating square. */
 const HATCHES = {
   dots: (x, y) => x < 2 && y < 2,
+  specks: (x, y) => x === 3 && y === 3,
   lines: (x, y) => (x + y) % HATCH_PERIOD === 0,
   cross: (x, y) => (x + y) % HATCH_PERIOD === 0 || x === y,
 };

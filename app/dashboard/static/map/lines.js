@@ -3,12 +3,12 @@
 import { INK, ratingColour } from "../symbols.js";
 
 /** Width and dashes tell a road's rating as well as colour does. Drawn in this order. */
-export const ROAD_STYLES = {
+const ROAD_STYLES = {
   very_low: { width: 1.2 },
   not_assessed: { width: 2, dashes: [2, 5], casing: "#ffffff" },
   low: { width: 1.8, casing: INK },
   high: { width: 3.2, casing: INK },
-  very_high: { width: 5.2, casing: "#ffffff", edge: INK },
+  very_high: { width: 4.4, casing: "#ffffff", edge: INK },
 };
 
 /** One path of the wanted lines that are in view, leaving out steps too small to see. */
@@ -53,15 +53,15 @@ export function paintLand(view, rings) {
 
 export function paintBoundaries(view, rings) {
   const close = view.pixelsPerKm > 8;
-  stroke({ ...view, unit: 1 }, trace(view, rings), close ? "#14202e66" : "#14202e38", close ? 0.9 : 0.6);
+  stroke({ ...view, unit: 1 }, trace(view, rings), close ? "#14202e55" : "#14202e38", close ? 0.8 : 0.6);
 }
 
 /** The strokes that make a road of this rating, bottom first. */
 export function roadStrokes(rating) {
   const { width, dashes, casing, edge } = ROAD_STYLES[rating];
   return [
-    edge && { colour: edge, width: width + 3 },
-    casing && { colour: casing, width: width + 1.6 },
+    edge && { colour: edge, width: width + 4.6 },
+    casing && { colour: casing, width: width + (edge ? 3 : 1.6) },
     { colour: ratingColour(rating), width, dashes },
   ].filter(Boolean);
 }
@@ -69,10 +69,10 @@ export function roadStrokes(rating) {
 /** `ratingOf(section)` names a section's rating; without it, roads are drawn plain. */
 export function paintRoads(view, roads, ratingOf) {
   if (!ratingOf) return stroke(view, trace(view, roads), "#5b6776", 1.3);
-  const thinner = Math.min(1, 0.55 + view.pixelsPerKm / 12);
+  const weight = Math.min(1.35, 0.55 + view.pixelsPerKm / 14);
   for (const rating of Object.keys(ROAD_STYLES)) {
     const path = trace(view, roads, (section) => ratingOf(section) === rating);
-    for (const { colour, width, dashes } of roadStrokes(rating)) stroke(view, path, colour, width * thinner, dashes);
+    for (const { colour, width, dashes } of roadStrokes(rating)) stroke(view, path, colour, width * weight, dashes);
   }
 }
 

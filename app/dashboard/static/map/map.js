@@ -15,6 +15,7 @@ import { paintDiscs, paintSites, ratingsOf } from "./sites.js";
 import { startViewpoint } from "./viewpoint.js";
 
 const CLICK_REACH = 11;
+const CLOSE_PIXELS_PER_KM = 15;
 
 let projected = {};
 /** What was last drawn that can be clicked, and the view that it was drawn in. */
@@ -29,6 +30,8 @@ function paintField(view) {
   const { picture, closeUp, chart } = state;
   if (!picture) return;
   const layer = chosenLayer();
+  // Close to, the colours are a backdrop, and the roads and bridges are what is being read.
+  find("#map").classList.toggle("close", view.pixelsPerKm > CLOSE_PIXELS_PER_KM);
   if (!picture.cells.bounds) return paintDiscs(view, shapes().sites, layer, chart.scales[layer]);
   const rasters = closeUp?.of === picture ? [picture.cells, closeUp] : [picture.cells];
   return paintCells(view, rasters, layer, chart.scales[layer]);
@@ -42,13 +45,12 @@ function paintFeatures(view) {
 }
 
 function addSheets(map) {
-  const kmFromCentre = ({ lat, lon }) => map.distance(map.getCenter(), [lat, lon]) / 1000;
   const sheets = {
     land: [["hide"], (view) => (state.chart.tiles && shows("tiles")) || paintLand(view, shapes().rings)],
     field: [["picture", "closeUp", "layer"], paintField],
     features: [["picture", "hide", "quietNetwork"], paintFeatures],
-    pointers: [["picture", "shown", "worklist", "detail", "area", "lang"], (view) => {
-      drawn.pointers = paintPointers(view, shapes(), kmFromCentre);
+    pointers: [["picture", "shown", "worklist", "detail", "area", "hide", "lang"], (view) => {
+      drawn.pointers = paintPointers(view, shapes(), drawn.sites);
     }],
   };
   for (const [name, [keys, paint]] of Object.entries(sheets)) {

@@ -21,14 +21,24 @@ export class Space {
 
   /** Takes the box centred on (x, y) if it is free and on the sheet, and says whether it was. */
   claim(x, y, width, height = width) {
-    const [left, right] = [Math.round((x - width / 2) / this.grain), Math.round((x + width / 2) / this.grain)];
-    const [top, bottom] = [Math.round((y - height / 2) / this.grain), Math.round((y + height / 2) / this.grain)];
+    const [left, top, right, bottom] = this.#squares(x, y, width, height);
     if (left < 0 || top < 0 || right > this.columns || bottom > this.rows) return false;
     for (let row = top; row < bottom; row += 1) {
       for (let column = left; column < right; column += 1) if (this.taken[row * this.columns + column]) return false;
     }
-    for (let row = top; row < bottom; row += 1) this.taken.fill(1, row * this.columns + left, row * this.columns + right);
+    this.take(x, y, width, height);
     return true;
+  }
+
+  take(x, y, width, height = width) {
+    const [left, top, right, bottom] = this.#squares(x, y, width, height);
+    for (let row = Math.max(top, 0); row < bottom && right > 0; row += 1) {
+      this.taken.fill(1, row * this.columns + Math.max(left, 0), row * this.columns + Math.min(right, this.columns));
+    }
+  }
+
+  #squares(x, y, width, height) {
+    return [x - width / 2, y - height / 2, x + width / 2, y + height / 2].map((edge) => Math.round(edge / this.grain));
   }
 }
 

@@ -1,13 +1,17 @@
-// What lies over everything else: the epicentre, the top of the list, findings, and what is chosen.
+// What lies over everything else: the source, the top of the list, findings, names, and what is chosen.
 
 import { state } from "../state.js";
 import { INK } from "../symbols.js";
-import { number, t } from "../text.js";
-import { stroke, trace } from "./lines.js";
-import { Space, drawLabel, drawSign, drawTile, setFont } from "./marks.js";
+import { shows } from "./legend.js";
+import { paintRoads, stroke, trace } from "./lines.js";
+import { Space, drawSign, drawTile, setFont } from "./marks.js";
+import { paintAreaNames, paintRouteNames } from "./names.js";
 import { near } from "./projection.js";
+import { ratingsOf } from "./sites.js";
 
+/** Fewer on a map too narrow to hold them. */
 const PINS = 10;
+const WIDTH_PER_PIN = 90;
 const CHOSEN = "#00d5ff";
 
 const pixelOf = (view, { lat, lon }) => view.pixel(lat, near(lon, state.basemap.centre_lon));
@@ -18,23 +22,11 @@ function polyline(points) {
   return path;
 }
 
-/** An epicentre out of sight is pointed at from the map's edge, with its distance from the middle. */
-function paintEpicentre(view, origin, kmAway) {
-  const { width, height, margin, unit } = view;
-  const [x, y] = pixelOf(view, origin);
-  const [offX, offY] = [x - width / 2, y - height / 2];
-  const [roomX, roomY] = [width / 2 - margin.x, height / 2 - margin.y];
-  if (Math.abs(offX) < roomX && Math.abs(offY) < roomY) return drawSign(view, "epicentre", x, y, 24);
-  const share = Math.min((roomX - 62 * unit) / Math.abs(offX), (roomY - 44 * unit) / Math.abs(offY));
-  const [atX, atY] = [width / 2 + offX * share, height / 2 + offY * share];
-  const bearing = Math.atan2(offY, offX);
-  const corner = ([turn, length]) => [atX + Math.cos(bearing + turn) * length * unit, atY + Math.sin(bearing + turn) * length * unit];
-  const arrow = polyline([[0.4, 20], [0, 29], [-0.4, 20]].map(corner));
-  stroke(view, arrow, "#ffffff", 6);
-  stroke(view, arrow, INK, 2.5);
-  drawSign(view, "epicentre", atX, atY, 20);
-  setFont(view, 12);
-  drawLabel(view, t("map.epicentreAway", { km: number(kmAway) }), atX, atY + (offY > 0 ? -22 : 22) * unit);
+function paintFault(view, fault) {
+  const corners = fault.map((corner) => pixelOf(view, corner));
+  stroke(view, polyline([...corners, corners[0]]), "#ffffff", 3.5);
+  stroke(view, polyline([...corners, corners[0]]), INK, 1.5, [5, 5]);
+  stroke(view, polyline(corners.slice(0, 2)), INK, 3);
 }
 
 function paintChosen(view, { rings, roads }) {
@@ -46,23 +38,25 @@ function paintChosen(view, { rings, roads }) {
   const areaRow = basemap.areas.findIndex(({ id }) => id === area);
   if (areaRow >= 0) outline(trace(view, rings, (ring) => rings.area[ring] === areaRow), 2);
   if (!detail?.site) return;
-  if (detail.layer === "sections") {
-    const [first, last] = detail.entry.rows;
-    outline(trace(view, roads, (section) => section >= first && section <= last), 3);
+  if (detail.layer === "sections" && state.picture) {
+    const [[first, last], ratingOf] = [detail.entry.rows, ratingsOf("sections")];
+    const within = (section) => section >= first && section <= last;
+    stroke(view, trace(view, roads, within), CHOSEN, 17);
+    paintRoads(view, roads, (section) => within(section) && ratingOf(section));
   }
   const ring = new Path2D();
-  ring.arc(...pixelOf(view, detail.site), 14 * view.unit, 0, 2 * Math.PI);
+  ring.arc(...pixelOf(view, detail.site), 16 * view.unit, 0, 2 * Math.PI);
   outline(ring, 2.5);
 }
 
 /** Each pin stands a little way off, where there is room, so that close neighbours can all be read. */
-function placePins(view) {
-  const space = new Space(view);
-  const pins = state.worklist.entries.filter((entry) => entry.rank).slice(0, PINS)
+function placePins(view, space) {
+  const count = Math.min(PINS, view.width / (WIDTH_PER_PIN * view.unit));
+  const pins = state.worklist.entries.filter((entry) => entry.rank).slice(0, count)
     .map((entry) => ({ entry, foot: pixelOf(view, entry) }));
-  for (const { foot } of pins) space.claim(...foot, 8 * view.unit);
+  for (const { foot } of pins) space.take(...foot, 10 * view.unit);
   return pins.flatMap(({ entry, foot }) => {
-    for (let attempt = 0; attempt < 36; attempt += 1) {
+    for (let attempt = 0; attempt < 48; attempt += 1) {
       const [length, turn] = [(26 + 20 * Math.floor(attempt / 12)) * view.unit, ((attempt - 2) * Math.PI) / 6];
       const [x, y] = [foot[0] + length * Math.cos(turn), foot[1] + length * Math.sin(turn)];
       if (space.claim(x, y, 21 * view.unit)) return [{ entry, foot, x, y }];
@@ -71,17 +65,17 @@ function placePins(view) {
   });
 }
 
-/** Returns the pins and findings drawn, each with its entry of the list. */
-export function paintPointers(view, shapes, kmFromCentre) {
+/** `below` are the marks of the sheet beneath. Returns the pins and findings drawn, each with its entry. */
+export function paintPointers(view, shapes, below) {
   const { picture, worklist, shown } = state;
-  if (picture?.fault) {
-    const corners = picture.fault.map((corner) => pixelOf(view, corner));
-    stroke(view, polyline([...corners, corners[0]]), "#ffffff", 3.5);
-    stroke(view, polyline([...corners, corners[0]]), INK, 1.5, [5, 5]);
-    stroke(view, polyline(corners.slice(0, 2)), INK, 3);
-  }
+  const space = new Space(view);
+  for (const { layer, x, y, size } of below) if (layer === "stations") space.take(x, y, size * view.unit);
+  if (picture?.fault) paintFault(view, picture.fault);
   paintChosen(view, shapes);
-  const pins = worklist ? placePins(view) : [];
+  if (shown?.origin) space.take(...pixelOf(view, shown.origin), 24 * view.unit);
+  const pins = worklist ? placePins(view, space) : [];
+  if (shows("names")) paintAreaNames(view, space);
+  if (shows("names") && shows("roads")) paintRouteNames(view, space, shapes.sites.sections);
   for (const { foot, x, y } of pins) {
     stroke(view, polyline([foot, [x, y]]), "#ffffff", 3);
     stroke(view, polyline([foot, [x, y]]), INK, 1.3);
@@ -91,8 +85,10 @@ export function paintPointers(view, shapes, kmFromCentre) {
     drawSign(view, entry.status, x, y, entry.status === "passable" ? 14 : 20);
     return { entry, x, y };
   });
-  if (shown?.origin) paintEpicentre(view, shown.origin, kmFromCentre(shown.origin));
+  if (shown?.origin) drawSign(view, "epicentre", ...pixelOf(view, shown.origin), 24);
   setFont(view, 12);
-  for (const { entry, x, y } of pins) drawTile(view, String(entry.rank), x, y, { size: 19, radius: 10, colour: INK, edge: "#ffffff" });
+  for (const { entry, x, y } of pins) {
+    drawTile(view, String(entry.rank), x, y, { size: 19, radius: 10, colour: INK, edge: "#ffffff" });
+  }
   return [...pins, ...found];
 }

@@ -28,7 +28,7 @@ export function addSheet(map, name, paint, { sharp = true } = {}) {
     context.lineJoin = context.lineCap = "round";
     const scale = 256 * 2 ** map.getZoom();
     paint({
-      context, scale, margin, left: corner.x, top: corner.y, width: extent.x, height: extent.y,
+      context, scale, left: corner.x, top: corner.y, width: extent.x, height: extent.y,
       // Signs grow with the page's type, which grows with the screen.
       unit: parseFloat(getComputedStyle(document.documentElement).fontSize) / 16,
       pixelsPerKm: scale / (40_075 * Math.cos((map.getCenter().lat * Math.PI) / 180)),

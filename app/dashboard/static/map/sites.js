@@ -1,14 +1,16 @@
-// Stations, bridges and other structures, and the names of areas.
+// Stations, and bridges and other structures.
 
 import { HEALTHS } from "../panels/stations.js";
 import { state } from "../state.js";
 import { FIRST_CLASS, NO_VALUE } from "./cells.js";
-import { Space, drawLabel, drawSign, drawTile, eachInView, setFont } from "./marks.js";
+import { Space, drawSign, drawTile, eachInView, setFont } from "./marks.js";
 
 const STRUCTURES = ["bridges", "tanks", "points"];
 /** Most urgent first, with the scale in pixels a km from which each is drawn. */
 const DRAWN_FROM = { very_high: 0, high: 0, not_assessed: 0, low: 6, very_low: 15 };
 const PLAIN_POINTS_FROM = 25;
+/** In its own widths: packed any closer, the stations of a small map would hide the map. */
+const STATION_ROOM = 1.7;
 
 /** Names each site's rating, or gives undefined for a site that is not meant to have one. */
 export function ratingsOf(layer) {
@@ -21,11 +23,12 @@ function structureMarks(view, sites) {
   const size = Math.min(17, 10 + view.pixelsPerKm / 2);
   const byRating = Object.fromEntries([...Object.keys(DRAWN_FROM), undefined].map((rating) => [rating, []]));
   const [space, crowd] = [new Space(view), 0.7 * size * view.unit];
+  const plainFrom = state.basemap.sites.cells ? PLAIN_POINTS_FROM : 0;
   for (const layer of STRUCTURES) {
     const ratingOf = ratingsOf(layer);
     eachInView(view, sites[layer], (row, x, y) => {
       const rating = ratingOf(row);
-      if (view.pixelsPerKm >= (DRAWN_FROM[rating] ?? PLAIN_POINTS_FROM)) byRating[rating].push({ layer, row, x, y });
+      if (view.pixelsPerKm >= (DRAWN_FROM[rating] ?? plainFrom)) byRating[rating].push({ layer, row, x, y });
     });
   }
   return Object.entries(byRating).flatMap(([rating, marks]) => marks
@@ -47,30 +50,17 @@ function stationMark(row) {
   return { label, colour: colours[labels.indexOf(label)] ?? NO_VALUE.colour, order: -observed_intensity };
 }
 
-function stationMarks(view, stations, space) {
+function stationMarks(view, stations) {
+  const space = new Space(view);
   const size = Math.min(18, 12 + view.pixelsPerKm / 2);
   const marks = [];
   eachInView(view, stations, (row, x, y) => marks.push({ layer: "stations", row, x, y, size, ...stationMark(row) }));
-  return marks.sort((a, b) => a.order - b.order).filter(({ x, y }) => space.claim(x, y, size * view.unit));
-}
-
-function paintNames(view, space) {
-  const { basemap, picture } = state;
-  const worst = new Set(picture?.areas.slice(0, 6).map(({ id }) => id));
-  const worthNaming = ({ id, km }) => worst.has(id) || km * view.pixelsPerKm > 62 * view.unit;
-  setFont(view, 11.5, 600);
-  for (const area of basemap.areas.filter(worthNaming).sort((a, b) => worst.has(b.id) - worst.has(a.id) || b.km - a.km)) {
-    const [x, y] = view.pixel(area.lat, area.lon);
-    const width = view.context.measureText(area.name).width + 6 * view.unit;
-    const shift = [0, 15, -15].find((step) => space.claim(x, y + step * view.unit, width, 15 * view.unit));
-    if (shift !== undefined) drawLabel(view, area.name, x, y + shift * view.unit);
-  }
+  return marks.sort((a, b) => a.order - b.order).filter(({ x, y }) => space.claim(x, y, STATION_ROOM * size * view.unit));
 }
 
 /** Returns the marks drawn, most urgent first, for telling what a click meant. */
 export function paintSites(view, sites, shows) {
-  const space = new Space(view);
-  const stations = shows("stations") ? stationMarks(view, sites.stations, space) : [];
+  const stations = shows("stations") ? stationMarks(view, sites.stations) : [];
   const structures = shows("bridges") && state.picture ? structureMarks(view, sites) : [];
   const marks = [...stations, ...structures];
   setFont(view, 0.66 * (stations[0]?.size ?? 0));
@@ -78,7 +68,6 @@ export function paintSites(view, sites, shows) {
     if (mark.sign) drawSign(view, mark.sign, mark.x, mark.y, mark.size);
     else drawTile(view, mark.label.replace("-", "−"), mark.x, mark.y, mark);
   }
-  if (shows("names")) paintNames(view, space);
   return marks;
 }
 

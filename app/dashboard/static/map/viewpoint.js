@@ -1,13 +1,13 @@
 // Where the map looks: the whole region, until someone moves it or a link says otherwise.
 
 import { Control, DomEvent, latLngBounds } from "../leaflet/leaflet-src.esm.js";
-import { el, find } from "../dom.js";
+import { el, fill, find } from "../dom.js";
 import { state, update, watch } from "../state.js";
 import { svg } from "../symbols.js";
-import { t } from "../text.js";
+import { number, t } from "../text.js";
 import { near } from "./projection.js";
 
-const SITE_ZOOM = 11.5;
+const SITE_ZOOM = 11;
 const STILL = { animate: false };
 
 const boundsOf = ([west, south, east, north]) => latLngBounds([south, west], [north, east]);
@@ -25,11 +25,29 @@ function addButtons(map) {
   Object.assign(new Control({ position: "topleft" }), { onAdd: () => holder }).addTo(map);
 }
 
+/** An epicentre out of sight is pointed at from a corner, where it cannot be taken for the place itself. */
+function addEpicentrePointer(map) {
+  const holder = el("div.map-buttons");
+  DomEvent.disableClickPropagation(holder);
+  Object.assign(new Control({ position: "bottomright" }), { onAdd: () => holder }).addTo(map);
+  watch(["centre", "shown", "lang"], () => {
+    const origin = state.centre && state.shown?.origin;
+    const epicentre = origin && [origin.lat, near(origin.lon, state.basemap.centre_lon)];
+    if (!epicentre || map.getBounds().contains(epicentre)) return fill(holder);
+    const { x, y } = map.project(epicentre).subtract(map.project(map.getCenter()));
+    const arrow = svg("0 0 16 16", { d: "M1 8h13M9 3l5 5-5 5", stroke: "currentColor", "stroke-width": 2 });
+    arrow.style.rotate = `${Math.atan2(y, x)}rad`;
+    const km = number(map.distance(map.getCenter(), epicentre) / 1000);
+    const onclick = () => map.fitBounds(boundsOf(state.basemap.box).extend(epicentre).pad(0.08));
+    return fill(holder, el("button.pointer", { type: "button", onclick }, arrow, t("map.epicentreAway", { km })));
+  });
+}
+
 function lookAt(map, { area, lat, lon }) {
   const box = state.basemap.areas.find(({ id }) => id === area)?.box;
   if (box) map.fitBounds(boundsOf(box).pad(0.25), { maxZoom: 13 });
   else if (lat != null) map.setView([lat, near(lon, state.basemap.centre_lon)], Math.max(map.getZoom(), SITE_ZOOM));
-  find("#atlas").scrollIntoView({ block: "nearest" });
+  find("#atlas").scrollIntoView({ block: "start" });
 }
 
 export function startViewpoint(map) {
@@ -42,7 +60,7 @@ export function startViewpoint(map) {
     map.invalidateSize(STILL);
     const [lat, lon, zoom] = state.at.split(",").map(parseFloat);
     if (![lat, lon, zoom].every(Number.isFinite)) map.fitBounds(boundsOf(state.basemap.box), { ...STILL, padding: [10, 10], maxZoom: 13 });
-    else if (state.at !== written) map.setView([lat, lon], zoom, STILL);
+    else if (state.at !== written) map.setView([lat, near(lon, state.basemap.centre_lon)], zoom, STILL);
     steering = false;
   }
 
@@ -52,6 +70,7 @@ export function startViewpoint(map) {
     update({ centre: { lat, lon: near(lng, 0) }, at: written ?? state.at });
   });
   addButtons(map);
+  addEpicentrePointer(map);
   new ResizeObserver(obey).observe(map.getContainer());
   watch(["at", "basemap"], obey);
   watch(["focus"], () => state.focus && state.basemap && lookAt(map, state.focus));

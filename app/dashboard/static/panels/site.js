@@ -32,10 +32,12 @@ function shaking({ layer, site, intervals }) {
 }
 
 function particulars({ layer, site, landform, reason, entry }) {
-  const ground = joined(landform, site.vs30 && `Vs30 ${number(site.vs30)} m/s`, site.boring);
+  const ground = joined(landform, site.vs30 && `Vs30 ${number(site.vs30)} m/s`, site.boring && t("site.boring", site));
+  const liquefies = layer === "cells" || layer === "sections";
+  const chanceOf = !liquefies ? layer : site.basis === "boring" ? "boring" : "land";
   return facts([
     [t("site.rating"), site.rating && [ratingLabel(site.rating), el("p", {}, reason)]],
-    [site.rating && t(`chance.${layer}`), percent(site.probability)],
+    [t("site.chance"), site.probability != null && t(`chance.${chanceOf}`, { chance: percent(site.probability) })],
     [t("site.reading"), layer === "stations" && joined(t(`station.${site.status}`), site.reason)],
     [t("site.converted"), site.converted && t("site.converted.why")],
     [t("site.ground"), [ground, el("p", {}, t(`ground.${site.ground_source}`))]],
@@ -51,14 +53,15 @@ function draw() {
   if (!detail) return;
   const { layer, site, entry } = detail;
   const close = { type: "button", "data-id": "close", "aria-label": t("dialog.close"), onclick: () => update({ site: "" }) };
-  const about = site && joined(t(`site.${layer}`), site.name && site.id, site.area_name, place(site.lat, site.lon));
+  const about = site && joined(t(`site.${layer}`), site.name && layer !== "sections" && site.id, site.area_name, place(site.lat, site.lon));
   fill(card,
     el("header", {},
       intensityBadge(detail.intensity_class),
-      el("div", {}, el("h2", {}, site ? title(detail) : t("site.missing")), el("small", {}, about)),
+      el("h2", {}, site ? title(detail) : t("site.missing")),
+      el("button.close", close, "✕"),
+      el("small", {}, about),
       entry && statusButton(entry),
       site && layer === "stations" && decisionButton(site),
-      el("button.close", close, "✕"),
     ),
     entry?.finding && findingLine(entry.finding),
     site && [shaking(detail), particulars(detail)],
