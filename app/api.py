@@ -10,6 +10,7 @@ from app.feed import Feed
 from app.limits import LimitBodies
 from app.problems import PROBLEMS, answer_with_problems
 from app.routers import ROUTERS
+from app.routes.metrics import CountRequests
 from worker.service import Service
 from yure.version import __version__
 
@@ -28,6 +29,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.feed = Feed(service.database)
     answer_with_problems(app)
     app.add_middleware(LimitBodies, max_bytes=service.settings.max_body_bytes)
+    app.add_middleware(CountRequests)
     for router in ROUTERS:
         app.include_router(router, responses=PROBLEMS)
     return app

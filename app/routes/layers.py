@@ -25,7 +25,7 @@ _MEDIA_TYPES = {
 Maker = Callable[[], tuple[bytes, dict[str, str]]]
 
 
-def _answers(*media_types: str) -> dict[int | str, dict[str, Any]]:
+def answers(*media_types: str) -> dict[int | str, dict[str, Any]]:
     return {
         200: {"content": {media_type: {} for media_type in media_types}},
         304: {"description": "`If-None-Match` holds the present ETag."},
@@ -37,7 +37,7 @@ def _add_export(name: str) -> None:
 
     async def get_export(request: Request, chosen: Chosen) -> Response:
         """Made when first asked for, and then kept."""
-        return await _send(
+        return await send_file(
             request, chosen, name, export.media_type, "exports", lambda: (export.make(chosen.estimate()), {})
         )
 
@@ -46,7 +46,7 @@ def _add_export(name: str) -> None:
         get_export,
         summary=f"Get {name}",
         response_class=Response,
-        responses=_answers(export.media_type),
+        responses=answers(export.media_type),
     )
 
 
@@ -57,7 +57,7 @@ for _name in EXPORTS:
 @router.get(
     "/v1/events/{event_id}/{layer}.{extension}",
     response_class=Response,
-    responses=_answers(*_MEDIA_TYPES.values()),
+    responses=answers(*_MEDIA_TYPES.values()),
 )
 async def get_layer(
     request: Request,
@@ -74,7 +74,7 @@ async def get_layer(
             f"the exports are {', '.join(EXPORTS)}."
         )
     lane = "cells" if layer == "cells" else "lists"
-    return await _send(
+    return await send_file(
         request,
         chosen,
         name,
@@ -96,19 +96,19 @@ def _layer(chosen: Choice, layer: str, extension: str, selection: Selection) -> 
     return body, {"X-Total-Count": str(total)}
 
 
-async def _send(
+async def send_file(
     request: Request,
     chosen: Choice,
     name: str,
     media_type: str,
     lane: str,
     make: Maker,
-    selection: Selection | None = None,
+    variant: object = None,
 ) -> Response:
-    """A revision never changes, so a file's tag is known without making the file."""
+    """A revision never changes, so a file's tag is known without making it. `variant` is the query."""
     event_id, number, compress = chosen.event.id, chosen.revision.number, takes_gzip(request)
     etag = tag_of(
-        ascii((event_id, number, chosen.revision.created_at, name, selection, __version__)).encode()
+        ascii((event_id, number, chosen.revision.created_at, name, variant, __version__)).encode()
     )
     if response := not_modified(request, etag):
         return response
