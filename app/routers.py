@@ -11,8 +11,10 @@ from app.routes import (
     layers,
     metrics,
     region,
+    scenarios,
     stations,
     stream,
+    vertical,
     webhooks,
 )
 
@@ -29,5 +31,7 @@ ROUTERS = (
     findings.router,
     atlas.router,
     dashboard.router,
+    scenarios.router,
+    vertical.router,
     layers.router,
 )

@@ -8,14 +8,18 @@ from yure.geo import EARTH_RADIUS_KM, distance_km, wrap_lon
 from yure.source.origin import Fault
 
 
+def bearing_rad(from_lat: float, from_lon: float, lat: ArrayLike, lon: ArrayLike) -> Floats:
+    """Clockwise from north, at the start of the great circle."""
+    phi0, phi, turn = np.radians(from_lat), np.radians(lat), np.radians(np.subtract(lon, from_lon))
+    north = np.cos(phi0) * np.sin(phi) - np.sin(phi0) * np.cos(phi) * np.cos(turn)
+    return np.arctan2(np.sin(turn) * np.cos(phi), north)
+
+
 def fault_axes_km(
     fault: Fault, lat: ArrayLike, lon: ArrayLike, depth_km: float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
     """Places as distances along strike, down dip and off the plane, from the start of the top edge."""
-    phi0, phi, turn = np.radians(fault.lat), np.radians(lat), np.radians(np.subtract(lon, fault.lon))
-    bearing = np.arctan2(
-        np.sin(turn) * np.cos(phi), np.cos(phi0) * np.sin(phi) - np.sin(phi0) * np.cos(phi) * np.cos(turn)
-    )
+    bearing = bearing_rad(fault.lat, fault.lon, lat, lon)
     # Range and bearing stay true for a fault hundreds of km long, where a flat map of degrees does not.
     range_km, off_strike = distance_km(fault.lat, fault.lon, lat, lon), bearing - np.radians(fault.strike_deg)
     right_km, below_km = range_km * np.sin(off_strike), depth_km - fault.top_km

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yure.arrays import Bools
-from yure.errors import RangeWarning
+from yure.errors import InputError, RangeWarning
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,22 @@ class Limit:
         if not outside.size:
             return ()
         worst = outside[np.argmax(np.abs(outside - np.clip(outside, self.low, self.high)))]
-        unit = f" {self.unit}" if self.unit else ""
         return (
-            f"{self.quantity} {_short(worst)}{unit} is outside the range of {model}, "
-            f"{_short(self.low)} to {_short(self.high)}{unit}; the result is extrapolated.",
+            f"{self.quantity} {self._measure(_short(worst))} is outside the range of {model}, "
+            f"{self._span}; the result is extrapolated.",
         )
+
+    def require(self, value: float, hint: str = "") -> None:
+        """For a range outside which input makes no sense at all."""
+        if not self.low <= value <= self.high:
+            raise InputError(f"{self.quantity} {self._measure(f'{value:g}')} is outside {self._span}.{hint}")
+
+    @property
+    def _span(self) -> str:
+        return self._measure(f"{_short(self.low)} to {_short(self.high)}")
+
+    def _measure(self, number: str) -> str:
+        return f"{number} {self.unit}".rstrip()
 
 
 def _short(value: float) -> str:

@@ -1,19 +1,17 @@
 """Long-period shaking: a model fitted to the user's records (Inoue et al.), and its stand-in."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yure.arrays import Bools, Floats, Texts
+from yure.arrays import Bools, Floats, Ints, Texts
 from yure.geo import distance_km
 from yure.source import morikawa_fujiwara
 from yure.source.limits import Limit
 from yure.source.origin import Origin, Tectonics
-from yure.source.rupture import Rupture
+from yure.source.rupture import Rupture, Scale
 
-Scale = Literal["Mj", "Mw"]
 #: The paper's band and damping.
 PERIODS_S = (4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0)
 DAMPING = 0.005
@@ -84,7 +82,7 @@ class Ease:
     zone: Texts
     lat: Floats
     lon: Floats
-    records: Floats
+    records: Ints
     #: Shape (rows, periods). The spread is NaN with one record.
     mean: Floats
     spread: Floats

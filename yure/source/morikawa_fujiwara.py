@@ -40,8 +40,8 @@ _ROWS: dict[str | float, tuple[float, ...]] = {
     10.0: (-0.0427, -0.000100, -0.001179, -0.001498, 5.9820, 5.7595, 5.9869, 0.003828, 0.348396, 155.0, -0.298398, 650.0, 0.3007),
 }  # fmt: skip
 PERIODS_S = tuple(key for key in _ROWS if isinstance(key, float))
-#: Standard deviations: log10 for the peaks and spectra, intensity units for intensity.
-PGA_SIGMA, PGV_SIGMA, INTENSITY_SIGMA = _ROWS["PGA"][-1], _ROWS["PGV"][-1], 2 * _ROWS["I/2"][-1]
+#: Standard deviations, log10.
+PGA_SIGMA = _ROWS["PGA"][-1]
 SA_SIGMAS = tuple(_ROWS[period_s][-1] for period_s in PERIODS_S)
 
 

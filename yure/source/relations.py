@@ -1,7 +1,7 @@
 """Attenuation relations for peak acceleration, behind one interface."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
@@ -11,6 +11,8 @@ from yure.source import morikawa_fujiwara, nakamura_tomita, si_midorikawa
 from yure.source.limits import warn_of
 from yure.source.origin import Origin
 from yure.source.rupture import Rupture
+
+Median = Callable[[Rupture, ArrayLike, ArrayLike], Floats]
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,10 @@ class Relation:
     ground: str
     #: log10; None where the authors give none.
     sigma: float | None
-    median_gal: Callable[[Rupture, ArrayLike, ArrayLike], Floats]
+    median_gal: Median
     range_notes: Callable[[Rupture, ArrayLike, ArrayLike], tuple[str, ...]]
+    #: What else it predicts, by column name.
+    other_measures: Mapping[str, Median] = field(default_factory=dict)
 
     def pga_gal(self, origin: Origin, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """The median, with a RangeWarning for each input outside the relation's range."""
@@ -50,6 +54,14 @@ def of_coefficients(title: str, coefficients: nakamura_tomita.Coefficients, grou
     )
 
 
+def _by_si_midorikawa(formula: Callable[..., Floats]) -> Median:
+    return lambda r, lat, lon: formula(r.mw, r.depth_km, r.fault_km(lat, lon), r.tectonics)
+
+
+def _by_morikawa_fujiwara(measure: str) -> Median:
+    return lambda r, lat, lon: morikawa_fujiwara.predict(measure, r.mw, r.fault_km(lat, lon), r.tectonics)
+
+
 RELATIONS = {
     "nakamura-tomita": of_coefficients(nakamura_tomita.TITLE, nakamura_tomita.PUBLISHED, "bedrock"),
     "otk": Relation(
@@ -63,14 +75,16 @@ RELATIONS = {
         si_midorikawa.TITLE,
         "average soil",
         si_midorikawa.PGA_SIGMA,
-        lambda r, lat, lon: si_midorikawa.pga_gal(r.mw, r.depth_km, r.fault_km(lat, lon), r.tectonics),
+        _by_si_midorikawa(si_midorikawa.pga_gal),
         si_midorikawa.range_notes,
+        {"pgv_cms": _by_si_midorikawa(si_midorikawa.pgv_cms)},
     ),
     "morikawa-fujiwara": Relation(
         morikawa_fujiwara.TITLE,
         f"Vs30 {morikawa_fujiwara.REFERENCE_VS30_MS:g} m/s",
         morikawa_fujiwara.PGA_SIGMA,
-        lambda r, lat, lon: morikawa_fujiwara.predict("PGA", r.mw, r.fault_km(lat, lon), r.tectonics),
+        _by_morikawa_fujiwara("PGA"),
         morikawa_fujiwara.range_notes,
+        {"pgv_cms": _by_morikawa_fujiwara("PGV"), "jma_intensity": _by_morikawa_fujiwara("I")},
     ),
 }

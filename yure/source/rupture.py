@@ -1,6 +1,7 @@
 """An origin with its gaps filled in, and the distances that attenuation relations measure from it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from yure.geo import distance_km
 from yure.source.fault import distance_to_fault_km
 from yure.source.origin import Fault, Origin, Tectonics
 
+Scale = Literal["Mj", "Mw"]
 #: Mj − Mw, as early-warning practice takes it (after Utsu).
 MJ_OVER_MW = 0.171
 ASSUMED_DEPTH_KM = 10.0
@@ -27,6 +29,10 @@ _LEAST_FAULT_DISTANCE_KM = 3.0
 def fault_length_km(mw: float) -> float:
     """log L = 0.5 Mw − 1.85, as early-warning practice takes it."""
     return 10 ** (0.5 * mw - 1.85)
+
+
+def mw_of_length(length_km: float) -> float:
+    return float(2 * np.log10(length_km / fault_length_km(0)))
 
 
 def moment_dyne_cm(mw: float) -> float:
@@ -82,11 +88,16 @@ class Rupture:
         return np.maximum(to_sphere, _LEAST_FAULT_DISTANCE_KM)
 
 
+def given_magnitudes(origin: Origin) -> tuple[float | None, float | None]:
+    """Mj and Mw as the agency gave them. A magnitude of any type but Mw is read as Mj."""
+    if origin.magnitude_type.lower().startswith("mw"):
+        return None, origin.magnitude if origin.mw is None else origin.mw
+    return origin.magnitude, origin.mw
+
+
 def _magnitudes(origin: Origin) -> tuple[float, float, tuple[str, ...]]:
-    """Mj, Mw, and what was assumed. A magnitude of any type but Mw is read as Mj."""
-    is_moment = origin.magnitude_type.lower().startswith("mw")
-    mj = None if is_moment else origin.magnitude
-    mw = origin.magnitude if is_moment and origin.mw is None else origin.mw
+    """Mj, Mw, and what was assumed."""
+    mj, mw = given_magnitudes(origin)
     if mw is not None:
         return mw + MJ_OVER_MW if mj is None else mj, mw, ()
     if origin.giant:

@@ -12,8 +12,8 @@ from yure.source.origin import Tectonics
 from yure.source.rupture import Rupture
 
 TITLE = "Si & Midorikawa 1999"
-#: Standard deviations, log10.
-PGA_SIGMA, PGV_SIGMA = 0.27, 0.23
+#: Standard deviation, log10.
+PGA_SIGMA = 0.27
 SOIL_OVER_ROCK = 1.4
 PGV_VS30_MS = 600.0
 MAGNITUDE = Limit("Mw", 5.8, 8.3)
