@@ -143,12 +143,11 @@ def main() -> None:
         for name, seconds in rows.items():
             print(f"  {name:42} {seconds * 1000:7.2f} ms   1/{kriging / seconds:.1f} of PyKrige")
         large = synthetic_region(10)
+        less, more = _peak_mb(region), _peak_mb(large)
         seconds = _estimate_seconds(large, 15)
         print(f"{10 * _STATIONS:,} stations, {_site_count(large):,} sites")
         print(f"  {'Yure':42} {seconds * 1000:7.2f} ms   {seconds / plain:.1f} times the smaller")
-        print(
-            f"  {'Memory of a first estimate':42} {_peak_mb(large):7.0f} MB   {_peak_mb(region):.0f} MB for the smaller"
-        )
+        print(f"  {'Memory of a first estimate':42} {more:7.0f} MB   {more / less:.1f} times the smaller")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,9 @@ def _print_trial(trial: Trial | None) -> None:
         return
     before, after = report(trial.before).overall, report(trial.after).overall
     where = "at the points" if trial.at_points else "leaving each station out"
-    title = f"The latest {len(trial.before.labels)} held out and the other {trial.learnt_from} learnt from, {where}"
+    title = (
+        f"Learning from {trial.learnt_from} earthquakes and scoring {len(trial.before.labels)} later, {where}"
+    )
     print_scores(title, {"before": before, "after": after})
     if any(after[quantity].rms > before[quantity].rms for quantity in after):
         typer.echo("Calibration made a held-out score worse. Gather more earthquakes before relying on it.")
@@ -53,9 +55,7 @@ def _print_lessons(calibration: Calibration, offered: int) -> None:
     used, smoothness = len(calibration.sources), calibration.tuning.smoothness
     typer.echo(f"Learnt from {used} of {offered} earthquakes, at {calibration.spread.gauge_count:,} gauges.")
     if used < offered:
-        typer.echo(
-            f"One needs {FEWEST_READINGS} readings, and the {MOST_EARTHQUAKES} best recorded are used."
-        )
+        typer.echo(f"Each needs {FEWEST_READINGS} readings; the {MOST_EARTHQUAKES} best recorded are used.")
     typer.echo(f"Smoothness: range {smoothness.range_km:g} km, stiffness {smoothness.stiffness_km:g} km.")
     for measure, scatter in calibration.tuning.scatter.items():
         typer.echo(

@@ -62,7 +62,7 @@ def _stored(data: Path) -> list[PastEarthquake]:
 
 @contextmanager
 def working(description: str, steps: int) -> Iterator[Callable[[], None]]:
-    """A progress bar on standard error, and one thread for linear algebra: the matrices are too small for more."""
+    """A progress bar on standard error, and one thread for linear algebra, whose matrices are small."""
     console = Console(stderr=True)
     with (
         threadpool_limits(1),

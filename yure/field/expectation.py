@@ -1,4 +1,4 @@
-"""What bedrock shaking is expected to look like before the readings, and the ways in which they may change it."""
+"""What bedrock shaking is expected to look like before the readings, and how they may change it."""
 
 from dataclasses import dataclass
 
@@ -16,12 +16,13 @@ from yure.source.rupture import Rupture
 _NEAR_FIELD_KM = 8.0
 # The slopes start as spreading (per log10 km) and absorption (per km), each with a standard deviation.
 _SPREADING, _SPREADING_SD = -1.0, 0.5
-_ABSORPTION, _ABSORPTION_SD = -0.0015, 0.0008
+_ABSORPTION, _ABSORPTION_SD = -0.0009, 0.0006
 # Absorption is carried no further than this, so that a slope fitted nearby cannot run away.
 _ABSORBED_OVER_KM = 400.0
 # Wide enough that the readings alone set the level.
 _LEVEL_SD = 1.0
-_VS30_SLOPE_SD = 0.15
+# Per log10 of Vs30: a site's own, and that of its surroundings.
+_VS30_SLOPE_SD, _BASIN_SLOPE_SD = 0.15, 0.35
 # With no hypocentre, a tilt (per km) and a rougher surface have to carry the decay with distance.
 _TILT_SD, _FIELD_SD_WITHOUT_TREND = 0.004, 0.2
 # The part of a past earthquake's surprise that a new one may repeat.
@@ -57,7 +58,7 @@ class Trend:
 class Expectation:
     """For one measure, in log10: a mean, plus shapes whose sizes are standard normal, plus a smooth surface.
 
-    The shapes are the Vs30 correction, then the trend's, then past earthquakes' patterns.
+    The shapes are the Vs30 correction, then the trend's, the basin's, and past earthquakes' patterns.
     """
 
     at_nodes: Floats
@@ -73,7 +74,8 @@ class Expectation:
         cls, nodes: Nodes, gauges: Gauges, trend: Trend, scatter: Scatter, learnt: "Learnt | None" = None
     ) -> "Expectation":
         learnt = learnt or Learnt(np.zeros(len(nodes)), np.zeros(len(gauges)), np.ones(len(gauges)))
-        mean, shapes = trend.mean + learnt.regional, [np.zeros((1, len(nodes))), trend.shapes]
+        mean = trend.mean + learnt.regional
+        shapes = [np.zeros((1, len(nodes))), trend.shapes, _BASIN_SLOPE_SD * nodes.hardness[None]]
         if learnt.patterns:
             shapes.append(learnt.patterns[0])
         at_nodes = np.concatenate(shapes, dtype=np.float32)

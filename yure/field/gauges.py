@@ -50,7 +50,7 @@ class Gauges:
 
 
 def hardness(sites: Sites) -> Floats:
-    """log10 of Vs30 over a middling one, for curves drawn from Vs30. A site's own curves get no correction."""
+    """log10 of Vs30 over a middling one, for curves drawn from Vs30. Zero for a site's own curves."""
     source = sites.attributes.get("ground_source", np.full(len(sites), ""))
     own = source.among(*_OWN_CURVES) if isinstance(source, Coded) else np.isin(plain(source), _OWN_CURVES)
     relative = np.log10(np.clip(sites.vs30_ms, 100, 1500) / _MIDDLE_VS30_MS)

@@ -94,7 +94,7 @@ class _Memory:
 def learn(
     terrain: Terrain, history: Sequence[PastEarthquake], advance: Callable[[], object] = lambda: None
 ) -> Calibration:
-    """`terrain` is that of the region with no calibration. `advance` is called `ROUNDS` times an earthquake."""
+    """`terrain` has no calibration. `advance` is called `ROUNDS` times an earthquake."""
     gauge_rows = _recorded_rows(terrain, history)
     gauges = Gauges.of(terrain.nodes.grid, [terrain.sites[name] for name in GAUGED_LAYERS], gauge_rows)
     lessons = _lessons(terrain, gauges, history)

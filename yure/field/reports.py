@@ -1,4 +1,4 @@
-"""Readings matched to gauges: one row a gauge, with both measures filled in and impossible values set aside."""
+"""Readings matched to gauges: a row each, with both measures filled in and impossible values set aside."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,6 +26,7 @@ _ROUNDS_TO_ZERO_GAL = 20.0
 _FEWEST_FOR_RATIO = 3
 _MOST_INTENSITY_EXCESS = 0.6
 _NAMED = 10
+_OFF_GRID = "It lies outside the region's grid; the estimate shown is for the nearest edge."
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
     heard = ~np.isnan(sent).all(axis=0)
     trusted = _marked(rows, readings.reinstated)
     set_aside = _impossible(sent, doubted=~trusted & checked)
-    set_aside |= dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), "It lies outside the region's grid.")
+    set_aside |= dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), _OFF_GRID)
     refused = {rows[r.station]: r.reason for r in readings.refused if r.station in rows}
     unread = {row: f"Its row was refused: {why}" for row, why in refused.items() if not heard[row]}
     heard[list(unread)] = True

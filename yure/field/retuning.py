@@ -13,7 +13,7 @@ from yure.field.system import System
 from yure.field.tuning import Tuning
 from yure.ground.curves import MEASURES
 
-_RANGES_KM, _STIFFNESSES_KM = (20.0, 60.0, 160.0, 320.0), (2.0, 6.0, 12.0, 18.0)
+_RANGES_KM, _STIFFNESSES_KM = (20.0, 60.0, 160.0, 320.0), (3.0, 10.0, 25.0)
 _MOST_GAUGES = 120
 _STEPS = 3
 #: The settings that a region starts with count for this many earthquakes.

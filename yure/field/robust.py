@@ -23,14 +23,14 @@ from yure.source.rupture import Rupture
 #: The most, in log10, that one station may move the surface where its neighbours can stand in for it ...
 _MOST_PULL = 0.07
 # ... which takes this many readings in all. Its reading still counts in full up to this many sigmas.
-_FEWEST_TO_LIMIT, _ALWAYS_HEARD_SDS = 12, 0.6
+_FEWEST_TO_LIMIT, _ALWAYS_HEARD_SDS = 12, 0.8
 # Beyond this many sigmas, a station whose pull was limited is reported as downweighted.
 _STANDS_OUT_SDS = 2.5
 # A reading may be a true peak within this distance of a source, or of the station nearest to the source.
 _NEAR_SOURCE_KM, _NEAR_NEAREST = 35.0, 1.15
 # With no source known, it may where its neighbours imply within this much of the strongest shaking.
 _NEAR_STRONGEST = 0.35
-# Where neighbours imply this much at bedrock, a higher reading is never held back: a miss costs the most there.
+# Where that is over this much at bedrock, a higher reading is never held back: a miss costs most there.
 _STRONG_GAL = 150.0
 # A source this deep explains a reading if it leaves no more than this much of it over, in log10.
 _SHALLOW_KM, _EXPLAINED_WITHIN = 8.0, 1.15
@@ -143,7 +143,7 @@ def _fit_patch(
     may_peak = (
         _among_the_strongest(systems[0].correlation, pga[kept]) if near_source is None else may_peak[kept]
     )
-    free_to_rise = may_peak | (implied > np.log10(_STRONG_GAL))
+    free_to_rise = may_peak | (implied > max(np.log10(_STRONG_GAL), implied.max() - _NEAR_STRONGEST))
 
     correlation = problem.covariance.to_nodes(
         problem.gauges.weights[rows[kept]], problem.nodes.numbers[nodes]

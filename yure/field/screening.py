@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yure.arrays import Bools, Floats, Ints
+from yure.arrays import Bools, Ints
 from yure.field.reports import CEILING, EXACT, FLOOR
 from yure.field.system import System
 

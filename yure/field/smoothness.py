@@ -22,7 +22,7 @@ _MOST_MARGIN_CELLS = 1024
 class Smoothness:
     """Q = (1 + range² L)(1 + stiffness² L), with L the grid's Laplacian.
 
-    Multiplied out, zᵀQz is eq. 5.2's squared first and second differences, weighted, plus a weak pull to zero.
+    Multiplied out, zᵀQz is eq. 5.2's squared first and second differences, plus a weak pull to zero.
     """
 
     #: How far a departure from the trend carries.

@@ -37,7 +37,7 @@ def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensi
     for row, reason in left_out.items():
         status[row], reasons[row] = _REJECTED if heard[row] else _SILENT, reason
 
-    worrying = ~heard & (intensity >= _STRONG_INTENSITY) & reports.has_readings
+    worrying = ~heard & (intensity >= _STRONG_INTENSITY) & ~stations.off_grid & reports.has_readings
     reasons[worrying] += " Strong shaking is estimated here: it may be among the worst-hit places."
     return {
         "status": Coded(status, STATUSES),

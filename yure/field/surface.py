@@ -25,7 +25,7 @@ _LN10 = float(np.log(10))
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """What each station measured, in log10 at bedrock, for the sites beside it. NaN where nothing was used."""
+    """What each station measured, in log10 at bedrock, for the sites beside it. NaN if nothing was used."""
 
     value: Floats
     variance: Floats
@@ -50,7 +50,7 @@ class Bedrock:
 def to_surface(
     terrain: Terrain, bedrock: Mapping[Measure, Bedrock], intensity_excess: Floats | None = None
 ) -> dict[str, Shaking]:
-    """Learnt terms act on the bedrock side of each curve, so soft ground still gives way in strong shaking."""
+    """Learnt terms act on the bedrock side of each curve, so soft ground still yields to strong shaking."""
     columns = np.empty((6, terrain.size), dtype=np.float32)
     pga, si, intensity, pga_sigma, si_sigma, intensity_sigma = columns
     in_ln = {measure: _in_single_ln(bedrock[measure]) for measure in MEASURES}
@@ -72,7 +72,7 @@ def to_surface(
 
 
 def to_surface_linearly(terrain: Terrain, bedrock: Mapping[Measure, Floats]) -> dict[str, Shaking]:
-    """The paper's way, from linear values at all nodes of the grid, in double precision. It gives no sigmas."""
+    """The paper's way, from linear values at all nodes of the grid, in double precision. No sigmas."""
     columns = np.full((6, terrain.size), np.nan)
     for name, rows in terrain.rows.items():
         sites = terrain.sites[name]

@@ -1,7 +1,7 @@
 """The robust QP for one measure and a few hundred stations at most, in its dual form.
 
 Each station has one variable, its pull on the surface. The surface is the sum of the pulls, each spread by
-the covariance. A box on a pull makes its reading a floor or a ceiling, or limits its influence (Huber's loss).
+the covariance. A box on a pull makes its reading a floor or a ceiling, or limits its say (Huber's loss).
 """
 
 from dataclasses import dataclass, replace

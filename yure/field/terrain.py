@@ -1,6 +1,6 @@
 """Every site of a region, laid out once for the pass from the grid to the surface (eq. 5.1, then eq. 4.1)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -26,6 +26,8 @@ SAME_PLACE_KM, BESIDE_KM = 0.02, 0.1
 
 # Few enough sites that a block's working arrays stay in the processor's cache.
 _BLOCK_SITES = 32768
+# A node with about this many sites around it knows its surroundings half well.
+_FEW_SITES = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,18 @@ class Nodes:
 
     grid: Grid
     numbers: Ints
+    #: The mean `hardness` of the sites around each node. Soft ground all around marks a deep basin.
+    hardness: Floats
+
+    @classmethod
+    def under(cls, grid: Grid, layers: Iterable[Sites]) -> "Nodes":
+        used, total, count = np.zeros(grid.size, dtype=bool), np.zeros(grid.size), np.zeros(grid.size)
+        for sites in layers:
+            used[sites.weights.nodes] = True
+            to_nodes = sites.weights.matrix.T
+            total += to_nodes @ hardness(sites)
+            count += to_nodes @ np.ones(len(sites))
+        return cls(grid, np.flatnonzero(used), (total / (count + _FEW_SITES))[used])
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -91,10 +105,7 @@ class Terrain:
 
     @classmethod
     def of(cls, grid: Grid, sites: Mapping[str, Sites], calibration: Calibration | None) -> "Terrain":
-        used = np.zeros(grid.size, dtype=bool)
-        for layer in sites.values():
-            used[layer.weights.nodes] = True
-        nodes, stations = Nodes(grid, np.flatnonzero(used)), Gauges.of(grid, [sites["stations"]])
+        nodes, stations = Nodes.under(grid, sites.values()), Gauges.of(grid, [sites["stations"]])
         ends = accumulate((len(sites[name]) for name in SITE_LAYERS), initial=0)
         rows = {name: slice(*span) for name, span in zip(SITE_LAYERS, pairwise(ends), strict=True)}
         covariance = Covariance(grid, (calibration.tuning if calibration else DEFAULT_TUNING).smoothness)

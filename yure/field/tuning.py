@@ -32,9 +32,9 @@ class Tuning:
 
 
 DEFAULT_TUNING = Tuning(
-    Smoothness(range_km=160.0, stiffness_km=12.0),
+    Smoothness(range_km=160.0, stiffness_km=25.0),
     {
-        "pga": Scatter(field_sd=0.24, noise_sd=0.10, site_sd=0.155, vs30_slope=0.17),
-        "si": Scatter(field_sd=0.225, noise_sd=0.10, site_sd=0.15, vs30_slope=0.0),
+        "pga": Scatter(field_sd=0.26, noise_sd=0.10, site_sd=0.165, vs30_slope=0.25),
+        "si": Scatter(field_sd=0.25, noise_sd=0.10, site_sd=0.16, vs30_slope=0.1),
     },
 )
