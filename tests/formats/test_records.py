@@ -52,9 +52,12 @@ def test_a_jma_file_gives_the_station_and_not_the_epicentre(encoding):
     )
 
 
-def test_a_jma_file_that_a_spreadsheet_padded_with_commas_reads_the_same():
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_jma_file_that_a_spreadsheet_padded_reads_the_same(separator):
     padded = "".join(line + "," * (7 - line.count(",")) + "\n" for line in JMA.splitlines())
-    assert parse_record(padded.encode(), "a.csv").wave("EW").pga_gal == pytest.approx(50, abs=0.001)
+    assert parse_record(padded.replace(",", separator).encode(), "a.csv").wave("EW").pga_gal == pytest.approx(
+        50, abs=0.001
+    )
 
 
 def test_station_coordinates_of_zero_are_missing(shared):
@@ -80,6 +83,13 @@ def test_a_truncated_record_is_refused_with_its_file_and_line(text, at_line_end)
     cut = cut[: cut.rindex("\n") + 1] if at_line_end else cut
     with pytest.raises(InputError, match=rf"cut\.dat, line {len(cut.splitlines())}: .*truncated"):
         parse_record(cut.encode(), "cut.dat")
+
+
+@pytest.mark.parametrize("text", [KNET, AT2], ids=["knet", "at2"])
+def test_a_cut_inside_the_very_last_number_is_noticed(text):
+    assert parse_record(text.rstrip().encode(), "a").samples == 800
+    with pytest.raises(InputError, match="truncated inside a number"):
+        parse_record(text.rstrip()[:-4].encode(), "a")
 
 
 def test_a_jma_file_cut_after_the_shaking_is_read_with_a_doubt():

@@ -48,8 +48,10 @@ def test_counts_are_scaled_to_30_cm_and_held_at_the_ends_of_the_relation():
         ("砂質土", "sand"),
         ("砂岩", "rock"), ("強風化花崗岩", "weathered_rock"), ("表土（砂質粘土）", "clay"),
         ("埋土", "fill"),
-        ("ｼﾙﾄ", "silt"), ("有機質粘土", "clay"), ("Sand with gravel", "sand"), ("SANDSTONE", "rock"),
-        ("very_fine_sand", "very_fine_sand"), ("gravelly clay", "clay"), ("Bedrock", "rock"), ("cheese", None),
+        ("ｼﾙﾄ", "silt"), ("有機質粘土", "clay"), ("Sand with gravel", "sand"),
+        ("SANDSTONE", "rock"),
+        ("very_fine_sand", "very_fine_sand"), ("gravelly clay", "clay"), ("Bedrock", "rock"),
+        ("cheese", None),
     ],
 )  # fmt: skip
 def test_a_name_is_read_by_its_main_soil(name, kind):
@@ -96,6 +98,7 @@ def test_a_log_that_stays_soft_has_no_bedrock_and_says_where_it_ends():
         (Layer(5, "clay"), "needs n_value or vs"),
         (Layer(5, "clay", 2, density_tm3=1700), "density 1700 is outside"),
         (Layer(5, "cheese", 2), "not a known soil"),
+        (Layer(5, "", 2), "soil is blank"),
     ],
 )
 def test_a_bad_layer_is_named(second, cause):

@@ -91,7 +91,7 @@ def _strata(root: Element, version: _Version, source: str) -> tuple[list[Layer],
         if kind is None:
             unknown.append(f"layer {number} ({shown(name)})")
         strata.append(Layer(bottom_m, kind or "unknown", place=f"layer {number}"))
-    return strata, [f"Soil not recognised, and taken as sand: {', '.join(unknown)}."] if unknown else []
+    return strata, [f"Soil not recognised: {', '.join(unknown)}."] if unknown else []
 
 
 def _tests(root: Element, version: _Version, source: str) -> Iterator[tuple[float, float]]:

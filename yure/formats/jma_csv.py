@@ -14,6 +14,7 @@ from yure.motion.record import Record
 
 _COMPONENTS = ("NS", "EW", "UD")
 _MOST_HEADER_LINES = 20
+_AS_SAVED = str.maketrans(";\t", ",,", '"')
 # A record whose last second is this strong, against its peak, stops in mid-earthquake.
 _STILL_SHAKING = 0.1
 
@@ -23,8 +24,8 @@ def is_jma_csv(lines: list[str]) -> bool:
 
 
 def parse_jma_csv(lines: list[str], source: str, ends_in_newline: bool) -> Record:
-    # A spreadsheet that saves the file again adds quotes, and commas to the short lines.
-    rows = [line.replace('"', "").strip().rstrip(", ") for line in lines]
+    # A spreadsheet that saves the file again may change the separator, add quotes and pad the short lines.
+    rows = [line.translate(_AS_SAVED).strip(", ") for line in lines]
     names = [[cell.strip().upper() for cell in row.split(",")] for row in rows[:_MOST_HEADER_LINES]]
     names_line = next((n for n, cells in enumerate(names, 1) if sorted(cells) == sorted(_COMPONENTS)), 0)
     if not names_line:

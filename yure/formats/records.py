@@ -12,6 +12,7 @@ from yure.formats.at2 import is_at2, parse_at2
 from yure.formats.jma_csv import is_jma_csv, parse_jma_csv
 from yure.formats.knet import is_knet, parse_knet
 from yure.formats.limits import MB, read_bytes
+from yure.formats.samples import check_last_number
 from yure.formats.text import decode
 from yure.motion.record import VERTICAL, Record, Wave
 
@@ -24,13 +25,13 @@ def parse_record(data: bytes, source: str) -> Record:
     """One file's components. The content decides the format, not the name."""
     text = decode(data, source)
     lines = text.rstrip().split("\n")
-    if is_knet(lines):
-        return parse_knet(lines, source)
     if is_jma_csv(lines):
         return parse_jma_csv(lines, source, text.endswith("\n"))
-    if is_at2(lines):
-        return parse_at2(lines, source)
-    raise InputError(f"{source}, line 1: not a K-NET, KiK-net, JMA CSV or PEER AT2 record.")
+    if not (is_knet(lines) or is_at2(lines)):
+        raise InputError(f"{source}, line 1: not a K-NET, KiK-net, JMA CSV or PEER AT2 record.")
+    if not text[-1].isspace():
+        check_last_number(lines, source)
+    return (parse_knet if is_knet(lines) else parse_at2)(lines, source)
 
 
 def read_records(paths: Iterable[Path | str]) -> list[Record]:
@@ -68,7 +69,7 @@ def _parts(paths: Iterable[Path | str]) -> Iterator[Record]:
 
 def _records_in(folder: Path) -> list[Path]:
     files = sorted(file for file in folder.rglob("*") if file.is_file() and not file.name.startswith("."))
-    records = [file for file in files if file.suffix.lower() in _RECORD_ENDINGS or _looks_like_record(file)]
+    records = [file for file in files if is_record_file(file)]
     if not records:
         raise InputError(f"{folder}: holds no K-NET, KiK-net, JMA CSV or PEER AT2 record.")
     if others := sorted(file.name for file in set(files) - set(records)):
@@ -77,7 +78,10 @@ def _records_in(folder: Path) -> list[Path]:
     return records
 
 
-def _looks_like_record(file: Path) -> bool:
+def is_record_file(file: Path) -> bool:
+    """By its ending or its first lines; it may still be damaged."""
+    if file.suffix.lower() in _RECORD_ENDINGS:
+        return True
     with file.open("rb") as stream:
         # The marks are ASCII, whatever the file's encoding.
         head = bytes(byte for byte in stream.read(1024) if 0 < byte < 128).decode()

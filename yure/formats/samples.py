@@ -39,6 +39,13 @@ def check_count(found: int, promised: int, last_line: int, source: str) -> None:
         )
 
 
+def check_last_number(lines: Sequence[str], source: str) -> None:
+    """In fixed columns, a number cut short ends out of line; 0.49 of 0.49E-04 would pass for a great peak."""
+    *above, last = ([word.end() for word in re.finditer(r"\S+", line)] for line in lines[-4:])
+    if len(above) == 3 and above[0] == above[1] == above[2] and last[-1] not in above[0]:
+        raise InputError(f"{source}, line {len(lines)}: the record is truncated inside a number.")
+
+
 def check_record(acceleration_gal: Floats, dt_s: float, source: str) -> None:
     if not DT_RANGE_S[0] <= dt_s <= DT_RANGE_S[1]:
         raise InputError(f"{source}: a time step of {dt_s:g} s is outside {DT_RANGE_S[0]}…{DT_RANGE_S[1]} s.")

@@ -220,6 +220,8 @@ def _value_problem(layer: Layer) -> str | None:
         value = getattr(layer, key)
         if value is not None and not least <= value <= most:
             return f"{label} {value:g} is outside {least:g}…{most:g}{unit}."
+    if not layer.soil.strip() and layer.vs_ms is None and layer.bottom_m is not None:
+        return "the soil is blank, and Vs from N depends on it. Name it, or write unknown."
     needs_speed = layer.bottom_m is not None and kind not in ROCK_VS_MS
     if needs_speed and layer.vs_ms is None and layer.n_value is None:
         return "the layer needs n_value or vs."
@@ -303,6 +305,8 @@ def _assumptions(rows: list[Layer], water_m: float | None, vs_from: Relation) ->
     guessed = sorted({row.soil for row in rows if row.density_tm3 is None and not SOILS[row.soil].verified})
     if guessed:
         notes.append(f"The usual properties taken for {', '.join(guessed)} are unverified.")
+    if any(row.soil == "unknown" for row in rows):
+        notes.append("Soil of unknown kind is taken as sand.")
     if water_m is None:
         notes.append("The log gives no water table.")
     return tuple(notes)
