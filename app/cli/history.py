@@ -54,7 +54,7 @@ def history(
         write_earthquake(out / name, replace(entry.origin, id=name), tables)
     if listed and region and not matched:
         raise InputError(
-            f"{region}: no station or point has the id of a gauge in the bulletin (7 digits, as in code_p.dat)."
+            f"{region}: no station or point has a gauge's code (7 digits, as in code_p.dat) as its id."
         )
     if not written:
         raise InputError(

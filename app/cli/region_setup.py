@@ -55,9 +55,8 @@ def check(
         from yure.formats.plots.coverage import coverage_png
 
         counts = [f"{len(sites):,} {layer}" for layer, sites in review.region.sites.items() if len(sites)]
-        typer.echo(
-            f"Read {', '.join(counts)}; {len(review.region.areas):,} areas; {len(inventory.borings):,} borings."
-        )
+        others = f"{len(review.region.areas):,} areas; {len(inventory.borings):,} borings"
+        typer.echo(f"Read {', '.join(counts)}; {others}.")
         plot.parent.mkdir(parents=True, exist_ok=True)
         plot.write_bytes(coverage_png(review.region, review))
         typer.echo(f"Drew the coverage in {plot}.")

@@ -9,7 +9,7 @@ from yure.errors import InputError
 from yure.formats.fields import LAT, LON, Field, find_headings, header_key
 from yure.formats.notices import DEPTH_KM, MAGNITUDE, hypocentre, notice, value_of
 from yure.formats.safe_json import text_of
-from yure.formats.text import shown
+from yure.formats.text import narrow, shown
 from yure.source.origin import Fault, Notice, Origin, Tectonics
 
 _FIELDS = (
@@ -79,7 +79,9 @@ def _values(document: Any, fields: Sequence[Field], timezone: str | None) -> dic
 def _origin(values: dict[str, Any], fault: Any) -> Origin:
     if "magnitude" not in values and (scale := next((s for s in ("mj", "mw") if s in values), None)):
         values |= {"magnitude": values[scale], "magnitude_type": scale.title()}
-    tectonics = values.get("tectonics", "").lower() or None
+    written = narrow(values.get("magnitude_type", "")).rstrip(".")
+    values["magnitude_type"] = {"mj": "Mj", "mjma": "Mj", "mw": "Mw"}.get(written.lower(), written)
+    tectonics = narrow(values.get("tectonics", "")).lower() or None
     if tectonics not in (None, *get_args(Tectonics)):
         raise InputError(f"tectonics must be one of {', '.join(get_args(Tectonics))}, not {shown(tectonics)}")
     numbers = (str(values.get(name, "")) for name in ("lat", "lon", "depth_km", "magnitude"))

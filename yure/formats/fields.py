@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from typing import Any, Literal
 
 from yure.errors import InputError
-from yure.formats.text import narrow, shown
+from yure.formats.text import narrow, one_line, shown
 from yure.formats.times import NAMED_ZONES, parse_time, parse_year
 from yure.formats.values import (
     DecimalMark,
@@ -18,6 +18,7 @@ from yure.formats.values import (
     parse_id,
     parse_number,
     unit_key,
+    unpacked_degrees,
 )
 from yure.motion.units import GRAVITY_GAL
 
@@ -79,7 +80,7 @@ class Field:
     ) -> Any:
         """A cell's value: empty text or None where it is blank."""
         if self.kind == "text":
-            return text.strip()
+            return one_line(text)
         if self.kind == "id":
             return parse_id(text)
         if is_blank(text):
@@ -122,8 +123,14 @@ class Heading:
     def scales(self) -> set[float]:
         return {self.field.factors[key] for key in map(unit_key, self.remarks) if key in self.field.factors}
 
+    @property
+    def is_sexagesimal(self) -> bool:
+        return self.field.kind in ("lat", "lon") and bool(re.search("分|dms|ddmm", header_key(self.header)))
+
     def parser(self, mark: DecimalMark, timezone: str | None) -> Callable[[str], Any]:
         """Reads a cell of this column, in the unit or the time zone that the header names."""
+        if self.is_sexagesimal:
+            return lambda text: self.field.parse(unpacked_degrees(text))
         scale = min(self.scales, default=1.0)
         named = [
             zone

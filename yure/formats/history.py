@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _MARKUP = (".json", ".xml")
 def read_history(folder: Path | str, timezone: str = "Asia/Tokyo") -> list[PastEarthquake]:
     """The earthquakes in order of their folders' names. One earthquake's own folder is a history of one."""
     folder = Path(folder)
-    folders = [folder] if _event_files(folder) else [path for path in entries(folder) if path.is_dir()]
+    folders = [folder] if event_files(folder) else [path for path in entries(folder) if path.is_dir()]
     if not folders:
         raise InputError(
             f"{folder}: no earthquake here. Each needs a folder with event.json and readings.csv."
@@ -36,7 +37,7 @@ def read_history(folder: Path | str, timezone: str = "Asia/Tokyo") -> list[PastE
 
 def read_earthquake(folder: Path, timezone: str = "Asia/Tokyo") -> PastEarthquake:
     """The hypocentre, and the readings of all the folder's tables together. Refused rows are warned of."""
-    events = _event_files(folder)
+    events = event_files(folder)
     tables = [path for path in entries(folder) if path.suffix.lower() in set(TABLE_ENDINGS) - {".txt"}]
     sources = tables + files_named(folder, STATION_LISTS, _MARKUP)
     if not events or not sources:
@@ -66,14 +67,15 @@ def write_earthquake(folder: Path, origin: Origin, tables: Mapping[str, Sequence
                 csv.writer(file).writerows([("station", "pga_gal", "jma_intensity"), *rows])
 
 
-def _event_files(folder: Path) -> list[Path]:
+def event_files(folder: Path) -> list[Path]:
     return [path for path in files_named(folder, ("event",), _MARKUP) if path.parent == folder]
 
 
 def _joined(parts: list[Readings]) -> Readings:
     arrays = ("station", "pga_gal", "si_cms", "jma_intensity", "clipped")
-    return replace(
-        parts[0],
-        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in arrays},
+    columns: dict[str, Any] = {name: np.concatenate([getattr(p, name) for p in parts]) for name in arrays}
+    return Readings(
+        **columns,
+        si_from_pgv=frozenset(station for part in parts for station in part.si_from_pgv),
         refused=tuple(row for part in parts for row in part.refused),
     )

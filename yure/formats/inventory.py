@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -174,7 +175,7 @@ def _mesh_size(cells: Places, remarks: Remarks) -> tuple[float, float] | None:
 
 
 def _borings(paths: list[Path], remarks: Remarks) -> dict[str, Profile]:
-    """Public archives hold logs that give no profile. Those are passed over; the owner's own tables are not."""
+    """Public archives hold XML logs that give no profile; those alone are passed over."""
     borings, names = {}, set()
     for path in paths:
         if path.stem in names:
@@ -221,7 +222,7 @@ def _owner_table(paths: list[Path], fields: Sequence[Field], remarks: Remarks) -
 
 
 def _settings(paths: list[Path], folder: Path, stations: Places | None, remarks: Remarks) -> RegionSettings:
-    given = {}
+    given: dict[str, Any] = {}
     for path in paths:
         with _noting_problems(remarks):
             given |= parse_settings(read_bytes(path), path.name, remarks.problems)
@@ -233,4 +234,4 @@ def _settings(paths: list[Path], folder: Path, stations: Places | None, remarks:
 
 def _in_japan(stations: Places) -> bool:
     """Near enough: the box leaves out Taiwan, and what it takes in of Korea keeps the same time."""
-    return 24 <= np.median(stations.lat) <= 46 and 122.5 <= np.median(stations.lon) <= 154
+    return bool(24 <= np.median(stations.lat) <= 46 and 122.5 <= np.median(stations.lon) <= 154)

@@ -1,4 +1,4 @@
-"""JMA's intensity bulletin (震度データ): the yearly fixed-width files, and `code_p.dat`, which lists the gauges."""
+"""JMA's intensity bulletin (震度データ): its yearly fixed-width files, and its list of gauges."""
 
 import re
 from collections.abc import Iterator
@@ -18,6 +18,8 @@ from yure.source.origin import Origin
 _RECORD_BYTES = 96
 # Flags of entries with no located hypocentre, or that stand for all the shocks of an hour, day or month.
 _NOT_ONE_EARTHQUAKE = b"NHDM"
+# The blanks and letters between the fields, which show that no column has slipped.
+_READING_LAYOUT = re.compile(rb"[0-9]{7} .{9} . .. .{5} .{5} [N ].{5} [E ].{5} [Z ]")
 _SCALES = {**dict.fromkeys("JDdVv", "Mj"), "W": "Mw", "B": "mb", "S": "Ms"}
 # Magnitudes below 0 are written -1 for -0.1, then A0 for -1.0, B0 and C0.
 _NEGATIVE_UNITS = {"-": 0, "A": 1, "B": 2, "C": 3}
@@ -66,7 +68,7 @@ def parse_bulletin(data: bytes, source: str, horizontal: bool = False) -> list[B
                     origin = _origin(line.ljust(_RECORD_BYTES))
                     current = BulletinEntry(origin) if origin else None
                     entries += [current] if current else []
-            elif not (previous and re.match(rb"[0-9]{7} ", line)):
+            elif not (previous and _READING_LAYOUT.match(line.ljust(_RECORD_BYTES))):
                 raise InputError(f"{shown(line.decode('cp932', 'replace'))} is not a record of the bulletin")
             elif current and (reading := _reading(line, horizontal)):
                 current.readings.append(reading)
@@ -107,7 +109,7 @@ def _angle(line: bytes, first: int, last: int) -> str:
 
 
 def _magnitude(line: bytes, first: int) -> tuple[str, float | None]:
-    lead, _, scale = line[first - 1 : first + 2].decode("ascii", "replace")
+    lead, scale = chr(line[first - 1]), chr(line[first + 1])
     if lead in _NEGATIVE_UNITS:
         return _SCALES.get(scale, ""), -_NEGATIVE_UNITS[lead] - (_fixed(line, first + 1, first + 1, 1) or 0)
     return _SCALES.get(scale, ""), _fixed(line, first, first + 1, 1)

@@ -11,7 +11,7 @@ from yure.formats.features import read_features
 from yure.formats.fields import header_key
 from yure.formats.places import Remarks
 from yure.formats.site_fields import emergency_class
-from yure.formats.text import narrow
+from yure.formats.text import narrow, one_line
 from yure.region.inventory import Area, Road
 
 UNNAMED_ROUTE = "(unnamed)"
@@ -75,7 +75,7 @@ def _first(properties: dict[str, str], keys: tuple[str, ...]) -> str:
 def _as_text(value: Any) -> str:
     if isinstance(value, float):
         return "" if value != value else f"{value:.15g}"
-    return "" if value is None else str(value).strip()
+    return "" if value is None else one_line(str(value))
 
 
 def _parts(

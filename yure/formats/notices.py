@@ -5,6 +5,7 @@ from typing import Any
 
 from yure.errors import InputError
 from yure.formats.fields import LAT, LON, Field
+from yure.formats.text import one_line
 from yure.formats.times import parse_time
 from yure.formats.values import parse_id
 from yure.source.origin import Notice, Origin
@@ -36,6 +37,7 @@ def hypocentre(lat: str, lon: str, depth_km: str, magnitude: str, **others: Any)
     place = value_of(LAT, lat), value_of(LON, lon)
     if None in place:
         raise InputError("a hypocentre needs lat and lon")
+    others |= {key: one_line(value) for key, value in others.items() if isinstance(value, str)}
     depth = value_of(DEPTH_KM, depth_km)
     return Origin(
         *place, None if depth is None else max(depth, 0.0), value_of(MAGNITUDE, magnitude), **others

@@ -36,7 +36,7 @@ def read_origin(path: Path | str, timezone: str = "Asia/Tokyo") -> Origin:
 
 
 def parse_notices(data: bytes, source: str, timezone: str | None = None) -> list[Notice]:
-    """At least one notice, or a SetAsideError. `timezone` is for Yure's own JSON; other formats fix theirs."""
+    """At least one notice, or a SetAsideError. `timezone` is for Yure's own JSON alone."""
     markup = markup_of(data)
     if markup == "xml":
         return _each(*_xml_messages(parse_xml(data, source), source), source)

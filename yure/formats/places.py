@@ -161,7 +161,7 @@ def _place_cells(rows: _Rows, sheet: Sheet, remarks: Remarks) -> None:
     if located and not (name == "mesh" and valid.all()):
         rows.setdefault("id", written)
         return
-    for row in np.flatnonzero(~valid & (written != "")):
+    for row in np.flatnonzero(~valid & (written != "")).tolist():
         cause = f"{shown(written[row])} is not a mesh code of 8, 9 or 10 digits (JIS X 0410)"
         remarks.problems.append(f"{sheet.where(row, name)}: {cause}.")
     rows["id"] = np.where(valid, codes, "")
@@ -200,7 +200,8 @@ def _distinct(rows: _Rows, layer: str, remarks: Remarks) -> _Rows:
     if counts.max() == 1:
         return rows
     ids, keep = rows["id"].tolist(), np.ones(len(group), dtype=bool)
-    taken, first, seen, renamed = set(ids), {}, set(), []
+    first: dict[str, int] = {}
+    taken, seen, renamed = set(ids), set(), []
     for row in np.flatnonzero(counts[group] > 1).tolist():
         content = tuple(str(column[row]) for name, column in rows.items() if name not in ("file", "line"))
         earlier = first.setdefault(ids[row], row)

@@ -1,14 +1,16 @@
 """Stations' readings, from a table, a JSON batch or a ShakeMap station list. A bad row costs only itself."""
 
 import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from yure.errors import InputError
-from yure.formats.fields import ACCELERATION_GAL, VELOCITY_CMS, Field, Heading, find_headings, header_key
+from yure.formats.fields import ACCELERATION_GAL, VELOCITY_CMS, Field, find_headings, header_key
 from yure.formats.limits import read_bytes
 from yure.formats.safe_json import member, parse_json, text_of
 from yure.formats.sheet import Sheet, sentence
@@ -89,8 +91,11 @@ FIELDS = (
 _MEASURES = ("pga_gal", "si_cms", "jma_intensity")
 # Intensity falls below 0 only under about 1 gal; elsewhere a negative one is a code for "missing".
 _FAINT_GAL = 2.0
+_ONE_EARTHQUAKE = timedelta(minutes=10)
+_HINTS = {"pga_gal": "pga|加速度|accel", "si_cms": "^si(?![a-z])|si値", "jma_intensity": "震度|intensity"}
 
 Rows = tuple[list[tuple[int, Reading]], list[Refusal]]
+_Parsers = Mapping[str, Callable[[str], Any]]
 
 
 def read_readings(path: Path | str, timezone: str = "Asia/Tokyo") -> Readings:
@@ -100,8 +105,13 @@ def read_readings(path: Path | str, timezone: str = "Asia/Tokyo") -> Readings:
     if refused and not rows:
         first = refused[0]
         raise InputError(f"{source}: no row can be used. Line {first.row}: {sentence(first.reason)}")
+    times = [reading.time for _, reading in rows if reading.time]
+    if times and max(times) - min(times) > _ONE_EARTHQUAKE:
+        span = max(times) - min(times)
+        warnings.warn(f"{source}: its times span {span}, yet all are taken as one earthquake.", stacklevel=2)
     readings = Readings.of(reading for _, reading in rows)
-    return replace(readings, refused=tuple(refused))
+    converted = frozenset(row.station for _, row in rows if from_pgv and row.si_cms is not None)
+    return replace(readings, si_from_pgv=converted, refused=tuple(refused))
 
 
 def parse_readings(data: bytes, source: str, timezone: str | None) -> Rows:
@@ -139,23 +149,23 @@ def _label(station: str) -> str:
 
 
 @lru_cache(maxsize=16)
-def _headings(keys: tuple[str, ...]) -> list[Heading]:
+def _layout(keys: tuple[str, ...], timezone: str | None) -> tuple[dict[str, str], _Parsers]:
+    """Each field's key and parser, for objects with these keys."""
     found = find_headings(keys, FIELDS)
     for name, (first, *others) in found.items():
         if others or first.unknown_remarks:
             raise InputError(f"{shown(first.header)}: {name} is given twice, or in an unknown unit")
-    return [first for first, *_ in found.values()]
+    return (
+        {name: keys[first.index] for name, (first,) in found.items()},
+        {name: first.parser("", timezone) for name, (first,) in found.items()},
+    )
 
 
 def _from_object(entry: Any, timezone: str | None) -> Reading:
     if not isinstance(entry, dict):
         raise InputError("a reading must be an object with a station and its measures")
-    keys = tuple(entry)
-    texts, parsers = {}, {}
-    for heading in _headings(keys):
-        texts[heading.field.name] = text_of(entry, keys[heading.index])
-        parsers[heading.field.name] = heading.parser("", timezone)
-    return _reading(texts, parsers, {})
+    keys, parsers = _layout(tuple(entry), timezone)
+    return _reading({name: text_of(entry, key) for name, key in keys.items()}, parsers, keys)
 
 
 def _from_sheet(sheet: Sheet, timezone: str | None) -> Rows:
@@ -169,6 +179,10 @@ def _from_sheet(sheet: Sheet, timezone: str | None) -> Rows:
     if not any(name in sheet for name in _MEASURES):
         seen = ", ".join(map(shown, sheet.headers[:12]))
         raise InputError(f"{sheet.source}: no column for pga_gal, si_cms or jma_intensity among {seen}.")
+    for name, hint in _HINTS.items():
+        alike = [header for header in sheet.other_columns if re.search(hint, narrow(header).lower())]
+        if alike and name not in sheet:
+            warnings.warn(f"{sheet.source}: column {shown(alike[0])} is not read as {name}.", stacklevel=2)
     parsers = {name: sheet.parser(name, timezone) for name in sheet.headings}
     headers = {name: heading.header for name, heading in sheet.headings.items()}
     rows, refused = [], []
@@ -192,13 +206,11 @@ def _holds_classes(sheet: Sheet) -> bool:
     return bool(cells) and not any(re.search(r"[.,][0-9]", cell) for cell in cells)
 
 
-def _reading(
-    texts: dict[str, str], parsers: Mapping[str, Callable[[str], Any]], headers: Mapping[str, str]
-) -> Reading:
+def _reading(texts: dict[str, str], parsers: _Parsers, headers: Mapping[str, str]) -> Reading:
     day = texts.pop("date", "")
     if day and re.match(r"(午前|午後)? ?[0-9]{1,2}[:時]", narrow(texts.get("time", ""))):
         texts["time"] = f"{day.removesuffix('T00:00:00')} {texts['time']}"
-    values = {}
+    values: dict[str, Any] = {}
     for name, text in texts.items():
         try:
             values[name] = parsers[name](text)
@@ -206,7 +218,8 @@ def _reading(
             raise InputError(f"{headers.get(name, name)}: {error}") from error
     if not values.get("station"):
         raise InputError("the station is missing")
-    reading = Reading(**values | {"clipped": bool(values.get("clipped"))})
+    values["clipped"] = bool(values.get("clipped"))
+    reading = Reading(**values)
     if all(values.get(name) is None for name in _MEASURES):
         raise InputError("none of pga_gal, si_cms and jma_intensity is given")
     if (reading.jma_intensity or 0) < 0 and (reading.pga_gal is None or reading.pga_gal > _FAINT_GAL):

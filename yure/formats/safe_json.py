@@ -17,7 +17,7 @@ _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 def parse_json(data: bytes, source: str) -> Any:
     """The value. A key given twice with different values is refused, since either could be meant."""
     text = decode(data, source)
-    if _nesting(text) > MAX_NESTING:
+    if text.count("[") + text.count("{") > MAX_NESTING and _nesting(text) > MAX_NESTING:
         raise TooLargeError(f"{source}: JSON is nested more than {MAX_NESTING} deep.")
     try:
         value = json.loads(text, object_pairs_hook=_distinct_keys)

@@ -18,7 +18,7 @@ class _PlainNames(TreeBuilder):
         self._source = source
         self._depth = 0
 
-    def start(self, tag: str, attrs: dict[str, str]) -> Element:  # type: ignore[override]
+    def start(self, tag: str, attrs: dict[str, str]) -> Element:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise TooLargeError(f"{self._source}: elements are nested more than {MAX_NESTING} deep.")

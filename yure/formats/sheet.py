@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from yure.errors import InputError
 from yure.formats.fields import Heading
-from yure.formats.values import DecimalMark, decimal_mark
+from yure.formats.values import MAX_ID_LENGTH, DecimalMark, decimal_mark
 
 
 def sentence(text: object) -> str:
@@ -26,7 +26,7 @@ class Sheet:
     headers: list[str]
     #: By field name, for the fields that the file has.
     headings: dict[str, Heading]
-    rows: list[list[str]] = field(default_factory=list)
+    rows: list[tuple[str, ...]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     #: Rows whose cells cannot be matched to the header, with the cause.
     broken: dict[int, str] = field(default_factory=dict)
@@ -46,8 +46,8 @@ class Sheet:
     @cached_property
     def mark(self) -> DecimalMark:
         numeric = [h.index for h in self.headings.values() if h.field.kind in ("number", "lat", "lon")]
-        cells = {cell for index in numeric for cell in self.cells(index)}
-        return decimal_mark(cells) if any("," in cell or "，" in cell for cell in cells) else "."
+        cells = [cell for index in numeric for cell in self.cells(index)]
+        return decimal_mark(set(cells)) if re.search("[,，]", "".join(cells)) else "."
 
     def cells(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.rows]
@@ -82,8 +82,10 @@ class Sheet:
         """
         heading = self.headings[name]
         textual = heading.field.kind in ("text", "id")
-        parse = parse or self.parser(name)
         cells = self.cells(heading.index)
+        if not (parse or self.broken) and (plain := self._all_plain(heading, cells)) is not None:
+            return plain
+        parse = parse or self.parser(name)
         values: dict[str, Any] = {}
         causes: dict[str, str] = {}
         for cell in set(cells):
@@ -103,3 +105,26 @@ class Sheet:
         elif found:
             raise InputError(found[0])
         return np.array([values[cell] for cell in cells], dtype=str if textual else float)
+
+    def filled(self, name: str) -> NDArray[Any]:
+        """As `column`, where a blank is an error too."""
+        values = self.column(name)
+        blank = values == "" if values.dtype.kind == "U" else np.isnan(values)
+        if blank.any():
+            raise InputError(f"{self.where(int(blank.argmax()), name)}: the cell is blank.")
+        return values
+
+    def _all_plain(self, heading: Heading, cells: list[str]) -> NDArray[Any] | None:
+        """The column at once, if no cell needs more than NumPy; a million cells are slow one by one."""
+        wanted, joined = heading.field, "".join(cells)
+        if wanted.kind == "id":
+            is_plain = re.fullmatch(r"[0-9A-Za-z_-]+", joined) and max(map(len, cells)) <= MAX_ID_LENGTH
+            return np.array(cells, dtype=str) if is_plain else None
+        bounds = {"number": (wanted.low, wanted.high), "lat": (-90, 90), "lon": (-180, 180)}.get(wanted.kind)
+        if not bounds or heading.is_sexagesimal or self.mark == "," or not re.fullmatch(r"[0-9.-]+", joined):
+            return None
+        try:
+            values = np.array([float(cell or "nan") for cell in cells]) * min(heading.scales, default=1.0)
+        except ValueError:
+            return None
+        return None if (np.isinf(values) | (values < bounds[0]) | (values > bounds[1])).any() else values

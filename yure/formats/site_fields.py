@@ -147,7 +147,7 @@ def design_year(text: str) -> int | None:
         year = parse_year(match[0] if match else "")
     except InputError as error:
         raise InputError(f"{shown(text)} is not a design code; write one such as S55道示 or 1980") from error
-    return max((e for e in _EDITIONS if e < year), default=year) if "より前" in text else year
+    return max((e for e in _EDITIONS if e < year), default=year) if re.search("より前|以前", text) else year
 
 
 def retrofit_state(text: str) -> str:

@@ -32,7 +32,7 @@ name = "My region"
 # bridge_reach_m = {_DEFAULT.bridge_reach_m:g}  # how near a road a bridge must be to take its shaking
 # assumed_vs30 = {_DEFAULT.assumed_vs30:g}    # m/s, for a site with no ground of its own and no cell near
 # trigger_gal = {_DEFAULT.trigger_gal:g}       # a healthy station that did not trigger shook less than this
-# fl_edition = {_DEFAULT.fl_edition}     # edition of the Specifications for Highway Bridges for FL: 1996 or 2017
+# fl_edition = {_DEFAULT.fl_edition}     # edition of the highway bridge code for FL: 1996 or 2017
 """
 _GROUND = """\
 # Ground is optional: vs30 in m/s, a J-SHIS landform (code or name), or a boring (a file in borings/).

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from yure.errors import InputError, TooLargeError
-from yure.formats.fields import Field, Heading, find_headings
+from yure.formats.fields import Field, Heading, find_headings, header_key
 from yure.formats.limits import MAX_COLUMNS, MAX_ROWS, is_zip, read_bytes
 from yure.formats.sheet import Sheet
 from yure.formats.text import decode, narrow, shown
@@ -61,7 +61,7 @@ def _from_workbook(data: bytes, source: str, fields: Sequence[Field], required: 
 
 
 def _loosely_split(lines: list[str], separator: str) -> Iterator[_Row]:
-    """Each line alone, so that a stray quote in a title hides nothing; and with the next, for tall headers."""
+    """Each line alone, so that a title's stray quote hides nothing; and with those after, if quoted."""
     for number in range(len(lines)):
         for span in (1, 20) if lines[number].count('"') % 2 else (1,):
             try:
@@ -144,7 +144,8 @@ def _fill(sheet: Sheet, rows: Iterator[_Row], separator: str) -> None:
             hint = "; quote any text or number that holds a comma" if separator == "," else ""
             sheet.broken[len(sheet.rows)] = f"the row has more cells than the header's {width}{hint}"
         sheet.lines.append(line)
-        sheet.rows.append(cells)
+        # The garbage collector stops watching tuples of text; it would walk a million lists again and again.
+        sheet.rows.append(tuple(cells))
 
 
 def _doubt_last_row(sheet: Sheet, text: str) -> None:
@@ -161,7 +162,9 @@ def _take_units_row(sheet: Sheet) -> None:
     if not len(sheet) or any(re.match(r"[-+.]?\d", narrow(cell)) for cell in sheet.rows[0]):
         return
     units = {name: narrow(sheet.text(name, 0)).strip("()[]") for name in sheet.headings}
-    if not any(unit_key(unit) in sheet.headings[name].field.factors for name, unit in units.items()):
+    known = any(unit_key(unit) in sheet.headings[name].field.factors for name, unit in units.items())
+    ids = [unit for name, unit in units.items() if sheet.headings[name].field.kind == "id"]
+    if not known and not (ids and all(map(is_blank, ids)) and len(sheet) > 1 and _only_words(sheet, units)):
         return
     for name, unit in units.items():
         heading = sheet.headings[name]
@@ -171,17 +174,27 @@ def _take_units_row(sheet: Sheet) -> None:
     sheet.broken = {row - 1: cause for row, cause in sheet.broken.items() if row}
 
 
+def _only_words(sheet: Sheet, cells: dict[str, str]) -> bool:
+    """Whether a row has a word where a measure belongs, and no name."""
+    filled = [sheet.headings[name].field for name, cell in cells.items() if not is_blank(cell)]
+    return any(field.kind != "text" for field in filled) and all(field.name != "name" for field in filled)
+
+
 def _check_heading(sheet: Sheet, heading: Heading, rivals: list[Heading], place: str) -> None:
     where = f"{place}, column {heading.index + 1} ({shown(heading.header)})"
     if heading.unknown_remarks or len(heading.scales) > 1:
         raise InputError(
-            f"{where}: the unit {shown(' '.join(heading.unknown_remarks or heading.remarks))} is not understood; "
-            f"{heading.field.name} takes one of {', '.join(heading.field.units)}."
+            f"{where}: the unit {shown(' '.join(heading.unknown_remarks or heading.remarks))} is not "
+            f"understood; {heading.field.name} takes one of {', '.join(heading.field.units)}."
         )
-    # A header merged over several columns (NS, EW, UD) does not say which of them is meant.
-    unnamed_next = sheet.headers[heading.index + 1 : heading.index + 2] == [""]
-    if heading.field.units and unnamed_next and "".join(sheet.cells(heading.index + 1)).strip():
-        raise InputError(f"{where}: the next column has values but no header. Give each column its own.")
+    is_angle = heading.field.kind in ("lat", "lon")
+    if is_angle and re.search(r"日本測地系(?!20)|旧測地系|tokyo", header_key(heading.header)):
+        raise InputError(f"{where}: the Tokyo datum is about 450 m off. Give the place in JGD2011 or WGS 84.")
+    # One header over several columns (NS, EW, UD; degrees, minutes, seconds) does not say what each holds.
+    after = [header_key(header) for header in sheet.headers[heading.index + 1 : heading.index + 2]]
+    spread = (heading.field.units or is_angle) and after in ([""], ["分"], ["min"], ["minutes"])
+    if spread and "".join(sheet.cells(heading.index + 1)).strip():
+        raise InputError(f"{where}: it seems to go on in the next column. Give each value one headed column.")
     for rival in rivals:
         if rival.scales != heading.scales or sheet.cells(rival.index) != sheet.cells(heading.index):
             raise InputError(f"{where}: column {rival.index + 1} also gives {heading.field.name}. Keep one.")

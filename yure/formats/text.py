@@ -57,6 +57,11 @@ def narrow(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_INVISIBLE).strip()
 
 
+def one_line(text: str) -> str:
+    """A name as written, but with control characters and no-break spaces as plain spaces."""
+    return re.sub(r"[\x00-\x1f\x7f-\xa0]+", " ", text).strip()
+
+
 def shown(value: object) -> str:
     """A user's value, quoted and cut short enough for a message."""
     text = str(value)

@@ -11,6 +11,7 @@ from yure.formats.text import narrow, shown
 #: The decimal mark that a file's other numbers show it to use; "" where they don't tell.
 DecimalMark = Literal[".", ",", ""]
 
+MAX_ID_LENGTH = 200
 BLANKS = frozenset(
     [
         "",
@@ -45,7 +46,8 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(
-    rf"([+-]?)([0-9]+)(?: ?[°度do:] ?|[ -]){_PART}(?:(?: ?['′’分m:] ?|[ -]){_PART} ?(?:''|′′|’’|[\"”秒])?| ?['′’分])?"
+    rf"([+-]?)([0-9]+)(?: ?[°度do:] ?|[ -]){_PART}"
+    rf"(?:(?: ?['′’分m:] ?|[ -]){_PART} ?(?:''|′′|’’|[\"”秒])?| ?['′’分])?"
 )
 _HEMISPHERES = {
     "lat": {"n": 1, "北緯": 1, "s": -1, "南緯": -1},
@@ -137,6 +139,16 @@ def parse_degrees(text: str, axis: str) -> float:
     return checked_degrees(value * (side or 1), axis)
 
 
+def unpacked_degrees(text: str) -> str:
+    """Parts the digits of 354052.3, for a column that says it holds degrees, minutes and seconds."""
+    if not re.fullmatch(r"[+-]?[0-9.,]+", narrow(text)):
+        return text
+    packed = re.fullmatch(r"([+-]?[0-9]{2,3})([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?)", narrow(text))
+    if not packed:
+        raise InputError(f"{shown(text)} could be decimal or in minutes; write it as 35°40′52″")
+    return " ".join(packed.groups())
+
+
 def checked_degrees(value: float, axis: str) -> float:
     """The angle if it is on the Earth; longitudes from 180 to 360 become negative."""
     if axis == "lat" and not -90 <= value <= 90:
@@ -152,9 +164,11 @@ def parse_id(text: str) -> str:
     name = narrow(text)
     if wrapped := re.fullmatch(r'="(.*)"|\'([0-9]+)', name):
         return wrapped[1] or wrapped[2] or ""
-    if re.fullmatch(r"[0-9][.,][0-9]+[eE]\+[0-9]+", name):
+    if scientific := re.fullmatch(r"([0-9])[.,]([0-9]+)[eE]\+([0-9]{1,2})", name):
+        if len(scientific[2]) == int(scientific[3]):
+            return scientific[1] + scientific[2]
         raise InputError(f"{shown(text)} is an id that a spreadsheet has rounded; save the column as text")
-    if len(name) > 200 or not name.isprintable():
+    if len(name) > MAX_ID_LENGTH or not name.isprintable():
         raise InputError(f"{shown(text)} is too long for an id, or holds a control character")
     return name
 

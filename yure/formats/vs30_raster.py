@@ -50,6 +50,8 @@ class Vs30Raster:
         with _first_page(path) as page:
             keys = page.geotiff_tags or {}
             (x, y), (dx, dy) = _placement(keys, path.name)
+            if page.dtype is None:
+                raise InputError(f"{path.name}: its pixels are not numbers of a known kind.")
             if page.samplesperpixel != 1:
                 raise InputError(
                     f"{path.name}: has several bands. It must hold Vs30 in m/s, not a picture of it."
@@ -103,15 +105,19 @@ def _first_page(path: Path) -> Iterator[Any]:
 def _placement(keys: dict[str, Any], source: str) -> tuple[tuple[float, float], tuple[float, float]]:
     if "ModelTransformation" in keys:
         (dx, skew_x, _, x), (skew_y, dy, _, y), *_ = keys["ModelTransformation"]
-        if dx and dy and not (skew_x or skew_y):
+        if _is_pixel(dx, dy) and not (skew_x or skew_y):
             return (x, y), (dx, dy)
     elif "ModelTiepoint" in keys and "ModelPixelScale" in keys:
         (column, row, _, x, y, _), (dx, dy, *_) = keys["ModelTiepoint"], keys["ModelPixelScale"]
-        if dx and dy:
+        if _is_pixel(dx, dy):
             return (x - column * dx, y + row * dy), (dx, -dy)
     raise InputError(
         f"{source}: the TIFF is not placed on a map, or is rotated. Save it as a north-up GeoTIFF."
     )
+
+
+def _is_pixel(*sides: float) -> bool:
+    return all(1e-7 < abs(side) < 1e6 for side in sides)
 
 
 def _pixels(page: Any, row: Ints, column: Ints, path: Path) -> NDArray[Any]:
@@ -120,6 +126,8 @@ def _pixels(page: Any, row: Ints, column: Ints, path: Path) -> NDArray[Any]:
         shape, dtype = (page.imagelength, page.imagewidth), page.dtype.newbyteorder(page.parent.byteorder)
         return np.memmap(path, dtype, "r", page.dataoffsets[0], shape)[row, column]
     height, width = page.chunks[-2:]
+    if not height * width:
+        raise InputError(f"{path.name}: not a readable GeoTIFF (its strips have no size).")
     if height * width * page.dtype.itemsize > MAX_UNPACKED_BYTES:
         raise TooLargeError(
             f"{path.name}: a strip unpacks to over {MAX_UNPACKED_BYTES // MB:,} MB. Save it tiled."

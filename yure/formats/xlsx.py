@@ -10,6 +10,7 @@ from yure.errors import InputError, TooLargeError
 from yure.formats.limits import MAX_COLUMNS, ZIP_ERRORS, unzip
 
 _EXCEL_ROWS = 1_048_576
+_MOST_CELLS = 20_000_000
 # openpyxl has no error of its own for a damaged part: whatever its parsers meet comes through.
 _DAMAGE = (*ZIP_ERRORS, LookupError, TypeError, AttributeError, SyntaxError, ArithmeticError)
 
@@ -49,7 +50,11 @@ def _rows(sheet: Any, source: str) -> list[list[str | None]]:
     # Some programs declare a wrong size, which would cut rows off.
     sheet.reset_dimensions()
     rows: list[list[str | None]] = []
+    cells = 0
     for row in sheet.iter_rows():
+        cells += len(row)
+        if cells > _MOST_CELLS:
+            raise TooLargeError(f"{source}: more than {_MOST_CELLS:,} cells on a sheet. Save it as CSV.")
         if len(row) > MAX_COLUMNS or len(rows) >= _EXCEL_ROWS:
             raise TooLargeError(f"{source}: more than {MAX_COLUMNS:,} columns or {_EXCEL_ROWS:,} rows.")
         rows.append([_text(cell) for cell in row])

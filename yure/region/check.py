@@ -94,7 +94,7 @@ def _at_one_spot(layer: str, places: Places) -> Iterator[str]:
     shared = np.flatnonzero(counts[group] > 1)
     if len(shared):
         ids = places.ids[shared[np.argsort(group[shared], kind="stable")]]
-        yield f"{layer}: {len(ids):,} share their coordinates with another, and may be duplicates: {some(ids)}."
+        yield f"{layer}: {len(ids):,} share a spot with another, and may be duplicates: {some(ids)}."
 
 
 def _trial_build(inventory: Inventory, review: Review) -> Region | None:

@@ -1,5 +1,7 @@
 """A region's coverage: how far each site is from a station, and where the ground is only assumed."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
@@ -27,7 +29,7 @@ _MARKERS = {
 
 def coverage_png(region: Region, review: Review) -> bytes:
     with house_style():
-        figure = new_figure(12, 6.8)
+        figure = new_figure(12, 6.2)
         left, right = figure.subplots(1, 2, sharex=True, sharey=True)
         stations = region.sites["stations"]
         centre = Plane.around(stations.lat, stations.lon)
@@ -47,7 +49,7 @@ def coverage_png(region: Region, review: Review) -> bytes:
             by_ground = right.scatter(
                 *place, c=review.groundless[layer], cmap=_GROUND, vmin=0, vmax=1, **style
             )
-        below = {"location": "bottom", "shrink": 0.6, "aspect": 30}
+        below: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 30}
         figure.colorbar(by_distance, ax=left, label="km to the nearest station", **below)
         key = figure.colorbar(by_ground, ax=right, label="ground", **below)
         key.set_ticks([0.25, 0.75], labels=["given, or from a cell", "assumed"])
