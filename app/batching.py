@@ -2,10 +2,14 @@
 
 import asyncio
 import threading
+import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from worker.intake import Batch, Receipt, take_readings
 from worker.service import Service
+
+#: Transactions start at least this far apart. In a burst, fewer and fuller ones leave more time for the rest.
+_APART_S = 0.02
 
 
 class Batcher:
@@ -14,6 +18,7 @@ class Batcher:
         self._writer = ThreadPoolExecutor(1, thread_name_prefix="intake")
         self._joining = threading.Lock()
         self._next: tuple[list[Batch], Future[list[Receipt]]] | None = None
+        self._rest_until = 0.0
 
     async def take(self, batch: Batch) -> Receipt:
         """Returns once the batch is committed."""
@@ -27,6 +32,8 @@ class Batcher:
         return (await asyncio.shield(asyncio.wrap_future(written)))[place]
 
     def _write(self) -> list[Receipt]:
+        time.sleep(max(self._rest_until - time.monotonic(), 0))
+        self._rest_until = time.monotonic() + _APART_S
         with self._joining:
             assert self._next is not None
             (batches, _), self._next = self._next, None

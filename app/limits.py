@@ -1,5 +1,6 @@
-"""Limits on the size of a request, and on how many one caller may make."""
+"""Limits on the size of a request, on how many are let in at once, and on how many one caller may make."""
 
+import asyncio
 import math
 import time
 
@@ -16,7 +17,10 @@ _MOST_CALLERS = 10_000
 
 
 class LimitBodies:
-    """Answers 413 on the declared length, before reading; or else as soon as the limit is passed."""
+    """Answers 413 on the declared length, before reading; or else as soon as the limit is passed.
+
+    Starlette's own limit answers in plain text, and does not say what the limit is.
+    """
 
     def __init__(self, app: ASGIApp, max_bytes: int) -> None:
         self._app, self._max_bytes = app, max_bytes
@@ -40,6 +44,20 @@ class LimitBodies:
             return message
 
         return await self._app(scope, counting, send)
+
+
+class PostsTakeTurns:
+    """Lets one post in for each round of the event loop, so that a poll never queues behind a whole burst."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+        self._turn = asyncio.Lock()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") == "POST":
+            async with self._turn:
+                await asyncio.sleep(0)
+        await self._app(scope, receive, send)
 
 
 class RateLimit:

@@ -37,7 +37,7 @@ def _memory_mb(service: Served) -> float:
 def _messages(service: Served) -> int:
     """Waiting in Redis, or in hand."""
     with redis.Redis.from_url(service.deployment.settings.redis_url) as client:
-        return sum(client.hlen(key) for key in client.scan_iter("*.msgs"))  # type: ignore[misc]
+        return sum(client.hlen(key) for key in client.scan_iter("*.msgs"))
 
 
 def _measure(set_up: str, workers: int) -> tuple[float, str]:
@@ -64,7 +64,7 @@ def _measure(set_up: str, workers: int) -> tuple[float, str]:
 
 def main() -> None:
     print(
-        f"{EARTHQUAKES} aftershocks, sent up to {AHEAD} ahead of their maps. Target: flat memory, bounded queue."
+        f"{EARTHQUAKES} aftershocks, up to {AHEAD} ahead of their maps. Target: flat memory, bounded queue."
     )
     first_rate = None
     for set_up in set_ups():

@@ -137,7 +137,8 @@ def main() -> None:
             np.percentile(floor.polls, 99) * 1000,
         )
         print(
-            f"{set_up}: {burst.errors} errors, {lost} lost, all acknowledged in {burst.posted - burst.started:.2f} s, "
+            f"{set_up}: {burst.errors} errors, {lost} lost, "
+            f"all acknowledged in {burst.posted - burst.started:.2f} s, "
             f"first map seen after {burst.first_map - burst.started:.2f} s, {event['revision']} revisions; "
             f"poll p50 {p50:.1f} ms, p99 {p99:.0f} ms ({p99 / floor_p99:.1f} x an idle /healthz)"
         )

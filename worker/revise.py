@@ -15,6 +15,8 @@ from yure.store.work import Claim, any_unclaimed, claim_next, discharge
 
 #: A dead worker's event waits this long for another, and longer in a region that takes longer to store.
 _CLAIM_S, _CLAIM_S_PER_SITE = 4.0, 5e-6
+#: Between revisions while input keeps coming, so that more of a burst goes into each.
+_BURST_REST_S = 0.1
 log = logging.getLogger(__name__)
 
 
@@ -100,13 +102,16 @@ def _revise(service: Service, claim: Claim, checksum: str) -> None:
             timings=watch.laps,
             result=result,
         )
-        _record(change, claim, revision, estimate)
+        outdated = _record(change, claim, revision, estimate)
         documents = service.conclude(change)
     service.announce(change, documents)
     log.info("revision written", extra={"event": event.id, "revision": number, "timings": watch.laps})
+    if outdated:
+        time.sleep(_BURST_REST_S)
 
 
-def _record(change: Change, claim: Claim, revision: Revision, estimate: Estimate) -> None:
+def _record(change: Change, claim: Claim, revision: Revision, estimate: Estimate) -> bool:
+    """Returns whether more input has come since the claim."""
     event = discharge(change, claim, revision.number)
     if event is None:
         raise _Overtaken
@@ -114,3 +119,4 @@ def _record(change: Change, claim: Claim, revision: Revision, estimate: Estimate
     record_timing(change.connection, "reading_to_map", (change.now - revision.owed_since).total_seconds())
     if event.may_page:
         owe_alerts(change.connection, estimate, event_time=event.time, received_at=revision.owed_since)
+    return event.changes > claim.event.changes

@@ -36,8 +36,8 @@ class Runner:
         self._courier = Courier(service.database, service.settings)
         self._estimating = threading.Lock()
         self._stopping = threading.Event()
-        dramatiq.actor(self._estimate, actor_name=ESTIMATE, queue_name=ESTIMATE, broker=service.broker)
-        dramatiq.actor(self._courier.wake, actor_name=DELIVER, queue_name=DELIVER, broker=service.broker)
+        for name, job in ((ESTIMATE, self._estimate), (DELIVER, self._courier.wake)):
+            dramatiq.actor(actor_name=name, queue_name=name, broker=service.broker)(job)
         self._actors = dramatiq.Worker(service.broker, worker_timeout=_IDLE_MS, worker_threads=1)
         # A busy worker must leave the next message to an idle one.
         self._actors.queue_prefetch = 1

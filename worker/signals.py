@@ -1,15 +1,23 @@
-"""How a long-running command waits to be stopped."""
+"""What a long-running command does once it has started: settle in, and wait to be stopped."""
 
+import gc
 import signal
+import sys
 import threading
+
+_STOPS = (signal.SIGINT, signal.SIGTERM)
 
 
 def wait_for_signal() -> None:
     """Until SIGINT or SIGTERM. A second one then ends the process at once."""
     asked = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOPS:
         signal.signal(number, lambda *_: asked.set())
+    # What is loaded by now stays; a collection that walked it all would stall every thread.
+    gc.freeze()
+    # A thread that answers requests gives up the interpreter at each one, and must get it back soon.
+    sys.setswitchinterval(0.001)
     while not asked.wait(0.5):
         pass
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOPS:
         signal.signal(number, signal.SIG_DFL)

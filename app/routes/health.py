@@ -30,7 +30,9 @@ class Readiness(BaseModel):
     database: bool
     redis: bool | None = Field(description="Null if the set-up has none.")
     workers: int | None = None
-    oldest_owed_s: float | None = Field(None, description="How long some input has waited for its map.")
+    oldest_owed_s: float | None = Field(
+        default=None, description="How long some input has waited for its map."
+    )
 
 
 @router.get("/healthz")
@@ -45,7 +47,8 @@ def get_readiness(request: Request, response: Response, service: Serving) -> Rea
     try:
         with service.database.read() as connection:
             state.workers, owed_since = count_workers(connection), oldest_owed(connection)
-        state.oldest_owed_s = owed_since and round((datetime.now(UTC) - owed_since).total_seconds(), 1)
+        if owed_since:
+            state.oldest_owed_s = round((datetime.now(UTC) - owed_since).total_seconds(), 1)
     except UnavailableError:
         state.database = False
     closing = request.app.state.feed.closing

@@ -107,9 +107,7 @@ async def send_file(
 ) -> Response:
     """A revision never changes, so a file's tag is known without making it. `variant` is the query."""
     event_id, number, compress = chosen.event.id, chosen.revision.number, takes_gzip(request)
-    etag = tag_of(
-        ascii((event_id, number, chosen.revision.created_at, name, variant, __version__)).encode()
-    )
+    etag = tag_of(ascii((event_id, number, chosen.revision.created_at, name, variant, __version__)).encode())
     if response := not_modified(request, etag):
         return response
 

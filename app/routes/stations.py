@@ -93,7 +93,7 @@ def get_network(_: Reader, service: Serving) -> Network:
         {"id": sites.ids, "name": sites.attributes["name"], "lat": sites.lat, "lon": sites.lon}
     ):
         pulse = pulses.get(place["id"])
-        heard = {"heartbeat_at": pulse and pulse.time, "note": pulse.note if pulse else ""}
+        heard: dict[str, Any] = {"heartbeat_at": pulse and pulse.time, "note": pulse.note if pulse else ""}
         stations.append(
             StationHealth(
                 **place, **heard, health=_health(pulse, overdue), reading_at=read_at.get(place["id"])

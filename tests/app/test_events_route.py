@@ -110,8 +110,9 @@ def test_odd_names_and_numbers_get_problems_and_never_a_500(service, idle_api):
     post(idle_api, shaking())
     work(service)
     huge = "9" * 30
-    for path in ("/a%00b", "/%ED%A0%80", "/nothing", f"/latest?revision={huge}", "/latest?revision=7", "?cursor=%00",
-                 f"/latest/revisions/{huge}", f"?limit={huge}", "/a%00b/cells.csv", "/latest/cells.xls"):  # fmt: skip
+    names = ("/a%00b", "/%ED%A0%80", "/nothing", "?cursor=%00", "/a%00b/cells.csv", "/latest/cells.xls")
+    numbers = (f"/latest?revision={huge}", "/latest?revision=7", f"/latest/revisions/{huge}")
+    for path in (*names, *numbers, f"?limit={huge}"):
         response = idle_api.get(f"/v1/events{path}")
         assert response.status_code in (404, 422), path
         assert response.headers["content-type"] == "application/problem+json"

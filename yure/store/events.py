@@ -117,7 +117,7 @@ def service_id(connection: sa.Connection) -> str:
     return connection.execute(sa.select(service.c.id)).scalar_one()
 
 
-def select_events(connection: sa.Connection, query: sa.Select[Any], **bound: Any) -> list[Event]:
+def select_events(connection: sa.Connection, query: sa.Executable, **bound: Any) -> list[Event]:
     """The rows of a query that began as `EVENTS`."""
     return [Event(*row) for row in connection.execute(query, bound)]
 
@@ -195,7 +195,7 @@ def open_event(change: Change, kind: Kind, time: datetime, **values: Any) -> Eve
     while event_by_id(change.connection, event_id):
         count += 1
         event_id = f"{stem}-{count}"
-    row = {
+    row: dict[str, Any] = {
         **dict.fromkeys(("time", "span_from", "span_until", "last_trigger"), time),
         **dict.fromkeys(("revision", "changes", "estimated", "attempts"), 0),
         **dict.fromkeys(("confirmed", "may_page", "origin_withdrawn"), False),
