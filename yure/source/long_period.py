@@ -222,7 +222,7 @@ def _from_relation(
             "at long periods a basin 2 km deep shakes about twice as hard.",
         )
     return LongPeriodShaking(
-        10 ** _at_periods(periods_s, np.log10(sa_gal * periods_s[:, None] / (2 * np.pi)), period_s),
+        10 ** _at_periods(periods_s, np.log10(np.array(sa_gal) * periods_s[:, None] / (2 * np.pi)), period_s),
         np.interp(period_s, periods_s, relation.SA_SIGMAS),
         np.zeros(len(lat), dtype=bool),
         extrapolated,
