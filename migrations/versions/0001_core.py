@@ -203,12 +203,15 @@ def _chunked_view(layer: str, revisions: str) -> str:
             "boolean": f"{value} = 1",
         }
         columns.append(f"{decoded[kind]} AS {name}")
+    # LIMIT pins the plan to one look-up a site. The planner has no statistics on a revision just written.
     return f"""
         SELECT s.position + 1 AS fid, {_MARKS}, {", ".join(columns)}, s.geom
         FROM {revisions} r
         JOIN result_layers l ON l.result = r.result AND l.layer = '{layer}'
         JOIN sites s ON s.region = r.region AND s.layer = '{layer}'
-        JOIN site_values v ON v.result = r.result AND v.layer = '{layer}' AND v.chunk = s.position / 64"""
+        CROSS JOIN LATERAL (
+            SELECT numbers FROM site_values
+            WHERE result = r.result AND layer = '{layer}' AND chunk = s.position / 64 LIMIT 1) v"""
 
 
 def _listed_view(layer: str, revisions: str) -> str:
