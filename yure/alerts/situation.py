@@ -12,6 +12,7 @@ from yure.columns import Coded, Column, plain
 from yure.damage.rating import RATINGS
 from yure.errors import InputError
 from yure.field.sites import SITE_LAYERS, Sites
+from yure.motion.conversion import fill_from_ratio, intensity_from
 from yure.motion.scale import intensity_class, reported_intensity
 from yure.results import Estimate, Prepared
 
@@ -58,10 +59,13 @@ def situation_of(estimate: Estimate, rules: Rules, time: datetime) -> Situation:
 
 def confirmed(estimate: Estimate, rules: Rules) -> bool:
     """Whether there was an earthquake at all: an agency says so, or enough stations do."""
-    observed = _observed(estimate)
-    return estimate.provenance.origin is not None or rules.borne_out_by(
-        observed[np.isfinite(observed)].tolist()
-    )
+    if estimate.provenance.origin is not None:
+        return True
+    pga, si, sent = (_trusted(estimate, f"observed_{name}") for name in ("pga_gal", "si_cms", "intensity"))
+    # A station that sent zero has an intensity of minus infinity, which bears nothing out.
+    with np.errstate(divide="ignore"):
+        intensity = np.where(np.isnan(sent), intensity_from(*fill_from_ratio(pga, si, sent)), sent)
+    return rules.borne_out_by(intensity.tolist())
 
 
 def check_scope(region: Prepared, rules: Rules) -> None:
@@ -95,15 +99,15 @@ def _among(column: Column, names: list[str]) -> Bools:
     return column.among(*names) if isinstance(column, Coded) else np.isin(column, names)
 
 
-def _observed(estimate: Estimate) -> Floats:
+def _trusted(estimate: Estimate, column: str) -> Floats:
     stations = estimate.values["stations"]
-    return np.where(_among(stations["status"], ["rejected"]), np.nan, plain(stations["observed_intensity"]))
+    return np.where(_among(stations["status"], ["rejected"]), np.nan, plain(stations[column]))
 
 
 def _intensity(estimate: Estimate, layer: str) -> Floats:
     """The smooth map can pass under a station's own peak; what a trusted station measured still counts."""
     estimated = plain(estimate.values[layer]["jma_intensity"])
-    return np.fmax(estimated, _observed(estimate)) if layer == "stations" else estimated
+    return np.fmax(estimated, _trusted(estimate, "observed_intensity")) if layer == "stations" else estimated
 
 
 def _hardest_shaken(region: Prepared, intensity: Floats) -> list[ShakenArea]:
