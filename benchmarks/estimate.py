@@ -41,7 +41,7 @@ def synthetic_region(times: int) -> Region:
         kind = random.integers(len(_LANDFORMS), size=east.size)
         ground = {"landform": _LANDFORMS[kind].astype(float), "vs30": _VS30_MS[kind]}
         ids = np.char.add(prefix, np.arange(east.size).astype(str))
-        return Places(ids, *_PLANE.to_degrees(east.ravel(), north.ravel()), ground | columns)
+        return Places(ids, *_PLANE.to_degrees(east.ravel(), north.ravel()), {**ground, **columns})
 
     def scattered(prefix: str, count: int, **columns: np.ndarray) -> Places:
         return places(prefix, *random.uniform(0, side_km, (2, count)), **columns)
@@ -71,7 +71,7 @@ def synthetic_earthquake(
     random, cells = np.random.default_rng(seed), region.sites["cells"]
     under = random.integers(len(cells))
     origin = Origin(float(cells.lat[under]), float(cells.lon[under]), 30.0, 7.0, id=f"synthetic-{seed}")
-    rows = []
+    rows: list[Reading] = []
     for sites in (region.sites[name] for name in layers):
         distance_km = Rupture.of(origin).hypocentral_km(sites.lat, sites.lon)
         pga = 15000 / distance_km * 10 ** (random.normal(0, 0.15, len(sites)) - 0.001 * distance_km)

@@ -55,7 +55,7 @@ def _print_lessons(calibration: Calibration, offered: int) -> None:
     used, smoothness = len(calibration.sources), calibration.tuning.smoothness
     typer.echo(f"Learnt from {used} of {offered} earthquakes, at {calibration.spread.gauge_count:,} gauges.")
     if used < offered:
-        typer.echo(f"Each needs {FEWEST_READINGS} readings; the {MOST_EARTHQUAKES} best recorded are used.")
+        typer.echo(f"Each needs {FEWEST_READINGS} readings, and at most {MOST_EARTHQUAKES} are used.")
     typer.echo(f"Smoothness: range {smoothness.range_km:g} km, stiffness {smoothness.stiffness_km:g} km.")
     for measure, scatter in calibration.tuning.scatter.items():
         typer.echo(

@@ -10,15 +10,19 @@ from yure.field.gauges import Gauges
 from yure.field.terrain import Nodes, Terrain
 from yure.field.tuning import Scatter
 from yure.ground.curves import MEASURES, Measure
+from yure.source.origin import Origin
 from yure.source.rupture import Rupture
 
 # Shaking stops rising within about this distance of a source.
 _NEAR_FIELD_KM = 8.0
+_SHALLOW_KM = 8.0
 # The slopes start as spreading (per log10 km) and absorption (per km), each with a standard deviation.
 _SPREADING, _SPREADING_SD = -1.0, 0.5
 _ABSORPTION, _ABSORPTION_SD = -0.0009, 0.0006
 # Absorption is carried no further than this, so that a slope fitted nearby cannot run away.
 _ABSORBED_OVER_KM = 400.0
+# Over a shallow source, a lone station may raise the map without changing the slopes that all others set.
+_HOT_SPOT_SD, _HOT_SPOT_KM = 0.4, 22.0
 # Wide enough that the readings alone set the level.
 _LEVEL_SD = 1.0
 # Per log10 of Vs30: a site's own, and that of its surroundings.
@@ -34,7 +38,7 @@ class Trend:
     """Decay with distance at the nodes, in log10. It takes no magnitude, so a wrong one does no harm."""
 
     mean: Floats
-    #: A standard deviation's change of the level and of each slope, a row each.
+    #: A standard deviation's change of the level, of each slope and of the near-source peak, a row each.
     shapes: Floats
     #: From the source; None if there is none.
     distance_km: Floats | None
@@ -50,8 +54,14 @@ class Trend:
         spreading = np.log10(np.hypot(distance_km, _NEAR_FIELD_KM))
         path_km = np.minimum(distance_km - distance_km.min(), _ABSORBED_OVER_KM)
         spreading, path_km = spreading - spreading.mean(), path_km - path_km.mean()
-        shapes = np.array([level, _SPREADING_SD * spreading, _ABSORPTION_SD * path_km])
+        hot_spot = _HOT_SPOT_SD * np.exp(-((distance_km / _HOT_SPOT_KM) ** 2))
+        shapes = np.array([level, _SPREADING_SD * spreading, _ABSORPTION_SD * path_km, hot_spot])
         return cls(_SPREADING * spreading + _ABSORPTION * path_km, shapes, distance_km)
+
+    @classmethod
+    def beneath(cls, nodes: Nodes, gauges: Gauges, row: int) -> "Trend":
+        """As if a shallow source lay under this gauge."""
+        return cls.of(nodes, Rupture.of(Origin(gauges.lat[row], gauges.lon[row], _SHALLOW_KM)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +134,12 @@ class Recall:
                 np.float32
             )
 
+    @property
+    def unlearnt_at_stations(self) -> Floats:
+        if self._calibration is None:
+            return np.ones(len(self._terrain.stations))
+        return self._calibration.spread.unlearnt[self._terrain.rows["stations"]]
+
     def regional(self, measure: Measure) -> Floats:
         if self._calibration is None:
             return np.zeros(len(self._terrain.nodes))
@@ -154,7 +170,7 @@ class Recall:
         return Learnt(
             regional=self.regional(measure),
             local=self._local @ local,
-            unlearnt=self._calibration.spread.unlearnt[self._terrain.rows["stations"]],
+            unlearnt=self.unlearnt_at_stations,
             patterns=(self._regional_size[:, None] * terms.regional, self._local_size[:, None] * local),
         )
 

@@ -22,7 +22,7 @@ _OUT_OF_RANGE_SD = 0.45
 # The relation's absorption suits its 300 km of data. Deep and distant waves lose far less, so it stops there.
 _ABSORBED_WITHIN_KM = si_midorikawa.DISTANCE.high
 # Standard deviations of the correction's coefficients before any data, in the order of `_predictors`.
-_PRIOR_SDS = np.array([0.3, 0.15, 0.4, 0.15, 0.15, 0.1])
+_PRIOR_SDS = np.array([0.2, 0.05, 0.12, 0.04, 0.04, 0.06])
 # An earthquake's own level: the part that sources near each other share, and the rest.
 _SOURCE_SD, _EVENT_SD = 0.14, 0.14
 # Gauges of one earthquake err together, so all of them count as this many independent ones with this scatter.

@@ -37,7 +37,7 @@ class Gauges:
             for column in zip(*((s.ids, s.lat, s.lon, hardness(s)) for s in layers), strict=True)
         )
         xy = np.array(grid.position(lat, lon))
-        off_grid = ((xy < -1) | (xy > [[grid.nx], [grid.ny]])).any(axis=0)
+        off_grid = (xy.min(axis=0) < -1) | (xy[0] > grid.nx) | (xy[1] > grid.ny)
         curves = {m: SiteCurves.joined([sites.curves[m] for sites in layers])[rows] for m in MEASURES}
         return cls(ids, lat, lon, curves, grid.weights(lat, lon), xy, off_grid, hard)
 

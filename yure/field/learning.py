@@ -16,7 +16,7 @@ from yure.field.first_estimate import refit_relation
 from yure.field.gauges import Gauges
 from yure.field.history import PastEarthquake
 from yure.field.reports import EXACT, Reports, gather
-from yure.field.retuning import PRIOR_EARTHQUAKES, retune
+from yure.field.retuning import retune, with_site_statistics
 from yure.field.robust import Problem, fit_robustly
 from yure.field.sites import SITE_LAYERS
 from yure.field.spread import spread_to_sites
@@ -108,12 +108,11 @@ def learn(
         learnt = [memory.from_the_others(row) for row in range(len(lessons))]
         problems = [_pose(terrain, gauges, *pair) for pair in zip(lessons, learnt, strict=True)]
 
-    cases = [(p, np.flatnonzero(s.sound)) for p, s in zip(problems, splits, strict=True) if s.sound.any()]
     lat, lon = (
         np.concatenate([getattr(terrain.sites[n], axis) for n in SITE_LAYERS]) for axis in ("lat", "lon")
     )
     return Calibration(
-        tuning=_with_vs30_slopes(retune(DEFAULT_TUNING, cases), splits),
+        tuning=_tuning(problems, splits),
         sources=sources,
         terms={measure: memory.terms(index) for index, measure in enumerate(MEASURES)},
         spread=spread_to_sites(lat, lon, gauge_rows, 1 - _unlearnt(memory.sound.sum(axis=0))),
@@ -180,13 +179,13 @@ def _unlearnt(sightings: Ints) -> Floats:
     return 1 / (1 + sightings * LOCAL.always / (LOCAL.by_source + LOCAL.once))
 
 
-def _with_vs30_slopes(tuning: Tuning, splits: Sequence[_Split]) -> Tuning:
-    totals = np.sum([split.vs30_slope for split in splits], axis=0).tolist()
+def _tuning(problems: Sequence[Problem], splits: Sequence[_Split]) -> Tuning:
+    cases = [(p, np.flatnonzero(s.sound)) for p, s in zip(problems, splits, strict=True) if s.sound.any()]
+    tuning, sound = retune(DEFAULT_TUNING, cases), np.array([split.sound for split in splits])
+    slopes, local = np.array([s.vs30_slope for s in splits]), np.array([s.local for s in splits])
     scatter = {
-        measure: replace(
-            was, vs30_slope=(total + PRIOR_EARTHQUAKES * was.vs30_slope) / (len(splits) + PRIOR_EARTHQUAKES)
-        )
-        for (measure, was), total in zip(tuning.scatter.items(), totals, strict=True)
+        measure: with_site_statistics(tuning.scatter[measure], slopes[:, index], local[:, index], sound)
+        for index, measure in enumerate(MEASURES)
     }
     return replace(tuning, scatter=scatter)
 

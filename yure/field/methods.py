@@ -1,7 +1,7 @@
 """The two settings of the smoothness QP: each takes bedrock values at the stations to the whole grid."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -10,11 +10,12 @@ from yure.arrays import Floats
 from yure.field.expectation import Recall, Trend, vs30_slope
 from yure.field.paper import PAPER_GRID_KM, ExactSurface
 from yure.field.reports import CEILING, EXACT, FLOOR, RATIO_SD_WITHIN, Reports
-from yure.field.robust import Fit, Problem, fit_robustly
+from yure.field.robust import Fit, Problem, Surface, fit_robustly, lone_peak
 from yure.field.screening import FEWEST_TO_JUDGE
 from yure.field.sites import Shaking
 from yure.field.surface import INSTRUMENT_SD, Bedrock, Measured, to_surface, to_surface_linearly
 from yure.field.terrain import Terrain
+from yure.field.tuning import Scatter
 from yure.ground.curves import MEASURES, Measure
 from yure.source.rupture import Rupture
 
@@ -70,38 +71,49 @@ def _paper(
 def _robust(
     terrain: Terrain, reports: Reports, at_stations: Mapping[Measure, Floats], rupture: Rupture | None
 ) -> Field:
+    """Log values, noisy constraints, a trend that the readings decide, and any calibration."""
+    nodes, stations, recall = terrain.nodes, terrain.stations, Recall(terrain, rupture)
     logs = {measure: np.log10(at_stations[measure]) for measure in MEASURES}
-    trend, recall = Trend.of(terrain.nodes, rupture), Recall(terrain, rupture)
-    expected = recall.expectations(trend)
-    fit = fit_robustly(
-        Problem(terrain.nodes, terrain.covariance, terrain.stations, reports, logs, trend, expected)
-    )
-    read = ~np.isnan(fit.weight) & (reports.bound != CEILING)
-    bedrock = {}
-    for measure, surface in fit.surfaces.items():
-        scatter, assumed = terrain.tuning.scatter[measure], reports.assumed[measure]
-        converted = assumed[read].mean() if read.any() else 0.0
-        ratio_variance = converted * reports.ratio_sd**2 + converted**2 * RATIO_SD_WITHIN**2 / 2
-        bedrock[measure] = Bedrock(
-            mean=surface.mean,
-            variance=surface.variance + ratio_variance,
-            local_variance=(
-                surface.noise_scale * scatter.noise_sd**2,
-                surface.noise_scale * scatter.site_sd**2,
-            ),
-            vs30_slope=vs30_slope(scatter, surface.sizes),
-            at_gauges=recall.site_terms(measure, surface.sizes),
-            measured=Measured(
-                np.where(read, logs[measure], np.nan),
-                INSTRUMENT_SD**2 + assumed * (RATIO_SD_WITHIN**2 + reports.ratio_sd**2),
-                reports.bound == FLOOR,
-            ),
+    trend, notes = Trend.of(nodes, rupture), []
+    problem = Problem(nodes, terrain.covariance, stations, reports, logs, trend, recall.expectations(trend))
+    fit = fit_robustly(problem)
+    if rupture is None and (peak := lone_peak(problem, fit)) is not None:
+        trend = Trend.beneath(nodes, stations, peak)
+        fit = fit_robustly(replace(problem, trend=trend, expected=recall.expectations(trend)))
+        notes.append(
+            f"Station {stations.ids[peak]} reads far above all others. "
+            "Until a hypocentre is known, a shallow source is assumed beneath it."
         )
-    notes: tuple[str, ...] = ()
+    read = ~np.isnan(fit.weight) & (reports.bound != CEILING)
     if read.sum() < FEWEST_TO_JUDGE:
-        notes = ("Too few stations have reported to check one against another.",)
-    return _LogField(
-        bedrock, np.where(read & (reports.bound == EXACT), reports.intensity_excess, np.nan), fit, notes
+        notes.append("Too few stations have reported to check one against another.")
+    bedrock = {
+        m: _bedrock(
+            m, fit.surfaces[m], terrain.tuning.scatter[m], recall, reports, np.where(read, logs[m], np.nan)
+        )
+        for m in MEASURES
+    }
+    excess = np.where(read & (reports.bound == EXACT), reports.intensity_excess, np.nan)
+    return _LogField(bedrock, excess, fit, tuple(notes))
+
+
+def _bedrock(
+    measure: Measure, surface: Surface, scatter: Scatter, recall: Recall, reports: Reports, used: Floats
+) -> Bedrock:
+    assumed, read = reports.assumed[measure], ~np.isnan(used)
+    converted = (assumed & read).sum() / max(read.sum(), 1)
+    # Converted values share the ratio's error, and show too little of the scatter of the measure itself.
+    ratio_variance = converted * reports.ratio_sd**2 + converted**2 * RATIO_SD_WITHIN**2 / 2
+    own_variance = INSTRUMENT_SD**2 + assumed * (RATIO_SD_WITHIN**2 + reports.ratio_sd**2)
+    # Stations whose site terms are known say nothing of how large unknown ones are in this earthquake.
+    site_scale = surface.noise_scale ** float(recall.unlearnt_at_stations.mean())
+    return Bedrock(
+        mean=surface.mean,
+        variance=surface.variance + ratio_variance,
+        local_variance=(surface.noise_scale * scatter.noise_sd**2, site_scale * scatter.site_sd**2),
+        vs30_slope=vs30_slope(scatter, surface.sizes),
+        at_gauges=recall.site_terms(measure, surface.sizes),
+        measured=Measured(used, own_variance, reports.bound == FLOOR),
     )
 
 

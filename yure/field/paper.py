@@ -17,7 +17,7 @@ HELD_UP = "The paper's surface dipped below zero between stations, so it was sol
 
 # Slack on the constraints keeps the system solvable when they repeat or conflict; refinement then removes it.
 _SLACK = 1e-9
-_REFINEMENTS = 3
+_REFINEMENTS = 2
 _MET_WITHIN = 1e-6
 _MISFIT_WEIGHT = 1e6
 
@@ -49,10 +49,10 @@ class ExactSurface:
 
     def through(self, values: Floats) -> tuple[Floats, tuple[str, ...]]:
         """The value at every node, never negative, and notes on where that departs from the paper."""
-        nodes, aim = np.zeros(self._size), values.astype(float)
+        aim = values.astype(float)
         for _ in range(_REFINEMENTS):
-            nodes = self._solve(aim)[: self._size]
-            aim += values - self._at_stations @ nodes
+            aim += values - self._at_stations @ self._solve(aim)[: self._size]
+        nodes = self._solve(aim)[: self._size]
         notes: tuple[str, ...] = ()
         if nodes.min() < 0:
             nodes, notes = self._held_up(values), (HELD_UP,)

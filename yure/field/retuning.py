@@ -6,18 +6,20 @@ from itertools import product
 
 import numpy as np
 
-from yure.arrays import Floats, Ints
+from yure.arrays import Bools, Floats, Ints
 from yure.field.robust import Problem
 from yure.field.smoothness import Covariance, Smoothness
 from yure.field.system import System
-from yure.field.tuning import Tuning
+from yure.field.tuning import Scatter, Tuning
 from yure.ground.curves import MEASURES
 
 _RANGES_KM, _STIFFNESSES_KM = (20.0, 60.0, 160.0, 320.0), (3.0, 10.0, 25.0)
 _MOST_GAUGES = 120
 _STEPS = 3
-#: The settings that a region starts with count for this many earthquakes.
-PRIOR_EARTHQUAKES = 2.0
+# The settings that a region starts with count for this many.
+_PRIOR_EARTHQUAKES, _PRIOR_GAUGES = 2.0, 10.0
+# The smooth surface soaks up the rest of the site terms' variance.
+_LEFT_TO_GAUGES = 0.8
 # Another smoothness must be this much more likely, in log, than the one that the region starts with.
 _CLEARLY_BETTER = 4.0
 
@@ -39,15 +41,24 @@ def retune(start: Tuning, cases: Sequence[tuple[Problem, Ints]]) -> Tuning:
         outcomes[smoothness] = (head_start + sum(likelihood for likelihood, _ in pooled), pooled)
     best = max(outcomes, key=lambda smoothness: outcomes[smoothness][0])
 
-    trust = len(cases) / (len(cases) + PRIOR_EARTHQUAKES)
+    trust = len(cases) / (len(cases) + _PRIOR_EARTHQUAKES)
     scatter = {}
     for measure, (_, scales) in zip(MEASURES, outcomes[best][1], strict=True):
         field, noise = (scales ** (trust / 2)).tolist()
         was = start.scatter[measure]
-        scatter[measure] = replace(
-            was, field_sd=was.field_sd * field, noise_sd=was.noise_sd * noise, site_sd=was.site_sd * noise
-        )
+        scatter[measure] = replace(was, field_sd=was.field_sd * field, noise_sd=was.noise_sd * noise)
     return Tuning(best, scatter)
+
+
+def with_site_statistics(scatter: Scatter, vs30_slopes: Floats, local: Floats, sound: Bools) -> Scatter:
+    """From each earthquake's Vs30 slope and its gauges' own residuals, shape (earthquakes, gauges)."""
+    sightings = sound.sum(axis=0)
+    seen = sightings > 0
+    means = local.sum(axis=0)[seen] / sightings[seen]
+    repeated = max(np.sum(means**2 / _LEFT_TO_GAUGES - scatter.noise_sd**2 / sightings[seen]), 0.0)
+    site_variance = (repeated + _PRIOR_GAUGES * scatter.site_sd**2) / (seen.sum() + _PRIOR_GAUGES)
+    slope = (vs30_slopes.sum() + _PRIOR_EARTHQUAKES * scatter.vs30_slope) / (len(local) + _PRIOR_EARTHQUAKES)
+    return replace(scatter, site_sd=float(site_variance**0.5), vs30_slope=float(slope))
 
 
 def _thinned(rows: Ints) -> Ints:

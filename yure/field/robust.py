@@ -17,8 +17,6 @@ from yure.field.smoothness import Covariance
 from yure.field.system import System
 from yure.field.terrain import Nodes
 from yure.ground.curves import MEASURES, Measure
-from yure.source.origin import Origin
-from yure.source.rupture import Rupture
 
 #: The most, in log10, that one station may move the surface where its neighbours can stand in for it ...
 _MOST_PULL = 0.07
@@ -32,8 +30,10 @@ _NEAR_SOURCE_KM, _NEAR_NEAREST = 35.0, 1.15
 _NEAR_STRONGEST = 0.35
 # Where that is over this much at bedrock, a higher reading is never held back: a miss costs most there.
 _STRONG_GAL = 150.0
-# A source this deep explains a reading if it leaves no more than this much of it over, in log10.
-_SHALLOW_KM, _EXPLAINED_WITHIN = 8.0, 1.15
+# A source explains a reading if it leaves no more than this much of it over, in log10.
+_EXPLAINED_WITHIN = 1.15
+# A reading this far above the fitted surface, in log10, is a peak that the surface has failed to follow.
+_LONE_PEAK = 0.6
 # An earthquake's variances are refitted until a step changes them by less than this factor.
 _MOST_RESCALINGS, _SETTLED = 3, 1.6
 
@@ -119,6 +119,20 @@ def fit_robustly(problem: Problem) -> Fit:
     return Fit(surfaces_by_measure, faults, weight)
 
 
+def lone_peak(problem: Problem, fit: Fit) -> int | None:
+    """The row of the strongest reading, if it was believed in full and yet towers over the surface."""
+    believed = (fit.weight == 1) & (problem.reports.bound != CEILING)
+    row = int(np.argmax(np.where(believed, problem.bedrock["pga"], -np.inf)))
+    at = problem.gauges.weights[[row]]
+    above = [
+        problem.bedrock[m][row]
+        - problem.expected[m].at_gauges[row]
+        - problem.nodes.interpolate(fit.surfaces[m].mean - problem.expected[m].at_nodes, at)[0]
+        for m in MEASURES
+    ]
+    return row if believed[row] and min(above) > _LONE_PEAK else None
+
+
 def _near_source(problem: Problem, rows: Ints) -> Bools | None:
     if problem.trend.distance_km is None:
         return None
@@ -168,8 +182,7 @@ def _could_be_the_source(problem: Problem, rows: Ints, systems: list[System], ro
     """With no hypocentre yet: do the others fall away from this station as if one lay just beneath it?"""
     if problem.trend.distance_km is not None:
         return False
-    place = problem.gauges.lat[rows[row]], problem.gauges.lon[rows[row]]
-    trend = Trend.of(problem.nodes, Rupture.of(Origin(*place, _SHALLOW_KM)))
+    trend = Trend.beneath(problem.nodes, problem.gauges, rows[row])
     mean, *shapes = problem.nodes.interpolate(
         np.vstack([trend.mean, trend.shapes]), problem.gauges.weights[rows]
     )
