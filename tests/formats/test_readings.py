@@ -91,6 +91,7 @@ def test_units_are_honoured_wherever_they_are_written(text):
         (b"station,height\nA,1\n", "no column for pga_gal"),
         ("station,震度\nA,4\nB,5弱\n".encode(), "intensity classes"),
         ("station,pga\nMérida,1\n".encode("cp1252"), "Save it as UTF-8"),
+        ("station,pga\n関東,1\n".encode("gbk"), "Save it as UTF-8"),
         (b"", "empty"),
         (b"\xd0\xcf\x11\xe0rest", "Save it as xlsx"),
         (workbook([["station", "pga"], ["A", 1]], [["station", "pga"], ["A", 2]]), "both hold"),

@@ -71,7 +71,10 @@ def parse_geojson(data: bytes, source: str) -> Features:
             try:
                 shapes[row] = shapely.from_geojson(orjson.dumps(geometry))
             except (shapely.errors.ShapelyError, TypeError) as error:
-                raise InputError(f"{source}, feature {row + 1}: its geometry is faulty ({error}).") from error
+                raise InputError(
+                    f"{source}, feature {row + 1}: its geometry is faulty. Coordinates must be numbers, "
+                    "a line needs two points, and a ring must close."
+                ) from error
     crs = member(document, "crs", "properties", "name")
     return Features(source, _in_degrees(shapes, crs and str(crs), source), properties)
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from itertools import islice
 from typing import Literal
 
 from yure.errors import InputError
@@ -15,9 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# In cp932 these bytes lead kana and everyday kanji. Western accents and EUC-JP, which often decode as
-# cp932 without an error, have none.
-_EVERYDAY_JAPANESE = re.compile(rb"[\x81-\x9f]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060"))
 
 
@@ -32,7 +30,7 @@ def decode(data: bytes, source: str) -> str:
         except UnicodeDecodeError as error:
             failed_at = max(failed_at, error.start)
             continue
-        if encoding == "cp932" and not _EVERYDAY_JAPANESE.search(data):
+        if encoding == "cp932" and not _reads_as_japanese(text):
             continue
         text = text.lstrip("\ufeff").rstrip("\x1a\x00")
         if "\x00" in text:
@@ -40,6 +38,16 @@ def decode(data: bytes, source: str) -> str:
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     line = data.count(b"\n", 0, failed_at) + 1
     raise InputError(f"{source}, line {line}: not UTF-8, UTF-16 or Shift_JIS text. Save it as UTF-8.")
+
+
+def _reads_as_japanese(text: str) -> bool:
+    """Other code pages often decode as cp932 with no error, but to rare kanji and half-width kana.
+
+    Kana and everyday kanji are the characters whose first byte is below 0xA0.
+    """
+    sample = islice(re.finditer(r"[^\x00-\x7f]", text), 2000)
+    leads = [match[0].encode("cp932", "replace")[0] for match in sample]
+    return sum(lead < 0xA0 for lead in leads) > sum(lead >= 0xE0 for lead in leads)
 
 
 def _bare_utf16(data: bytes) -> str | None:

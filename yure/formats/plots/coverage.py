@@ -72,3 +72,4 @@ def _frame(axes: Axes, region: Region, review: Review, centre: Plane) -> None:
     axes.scatter(lon, stations.lat, c=colours, marker="^", s=26, edgecolors="white", linewidths=0.5, zorder=3)
     axes.set_aspect(KM_PER_DEGREE / centre.km_per_degree_east)
     axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=5)
