@@ -111,8 +111,8 @@ READINGS = {
     "batch": b'{"readings": [{"station": "A", "pga_gal": 1, "time": "2011-03-11T05:46Z", "clipped": 0}]}',
     "list xml": b'<stationlist><station code="A" netid="N" lat="1" lon="2">'
     b'<comp name="E"><acc value="1" flag="0"/></comp></station></stationlist>',
-    "list json": b'{"features": [{"id": "A", "geometry": {"coordinates": [1, 2]}, "properties": {"vs30": 300, '
-    b'"channels": [{"name": "E", "amplitudes": '
+    "list json": b'{"features": [{"id": "A", "geometry": {"coordinates": [1, 2]}, '
+    b'"properties": {"vs30": 300, "channels": [{"name": "E", "amplitudes": '
     b'[{"name": "pga", "value": 1, "units": "%g"}]}]}}]}',
 }
 STATIONS = b"id,name,lat,lon,vs30,landform,pga_a,pga_b\nA,a,35.6,139.6,200,9,2,1.001\nB,b,35.7,139.7,,,,\n"
