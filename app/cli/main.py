@@ -1,5 +1,6 @@
 """The `yure` command. A subcommand's module is imported only when it runs, so that `--help` is instant."""
 
+import io
 import sys
 import warnings
 from importlib import import_module
@@ -86,6 +87,9 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def main() -> None:
     warnings.showwarning = _show_warning
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console that cannot show a place's name must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         command(prog_name="yure")
     except YureError as error:

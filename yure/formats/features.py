@@ -84,7 +84,7 @@ def _shapefile(parts: dict[str, bytes], source: str) -> Features:
         import pyogrio.raw
         from pyogrio.errors import DataLayerError, DataSourceError
     except ImportError as error:
-        raise InputError(f"{source}: Shapefiles need the gis extra: pip install 'yure[gis]'.") from error
+        raise InputError(f"{source}: Shapefiles need the gis extra: pip install pyogrio.") from error
     if missing := [ending for ending in _SHAPEFILE_PARTS[:3] if ending not in parts]:
         raise InputError(f"{source}: the Shapefile lacks its {' and '.join(missing)} file.")
     # GDAL goes by content, and some of its formats point at other files and addresses.

@@ -21,7 +21,7 @@ def layers_geopackage(estimate: Estimate) -> bytes:
     try:
         from pyogrio import raw
     except ImportError as error:
-        raise InputError("A GeoPackage needs the gis extra: pip install 'yure[gis]'.") from error
+        raise InputError("A GeoPackage needs the gis extra: pip install pyogrio.") from error
 
     metadata = text_marks(estimate) | {f"unit_{column}": unit for column, unit in UNITS.items()}
     with TemporaryDirectory() as folder:
