@@ -90,3 +90,16 @@ def receiver():
     """Makes receivers, and closes them after the test."""
     with ExitStack() as stack:
         yield lambda *answers, **options: stack.enter_context(closing(Receiver(*answers, **options)))
+
+
+def subscribe(api, target, **rules):
+    """The new webhook, with its secret."""
+    response = api.post("/v1/webhooks", json={"url": target.url, **rules})
+    assert response.status_code == 201, response.text
+    return response.json()
+
+
+def delivery_log(api, webhook, **filters):
+    """Oldest first."""
+    response = api.get(f"/v1/webhooks/{webhook['id']}/deliveries", params=filters)
+    return response.raise_for_status().json()["deliveries"][::-1]

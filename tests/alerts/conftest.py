@@ -1,0 +1,2 @@
+from tests.support.receivers import receiver  # noqa: F401
+from tests.support.service import *  # noqa: F403

@@ -1,0 +1,151 @@
+"""Who is owed which alert. No courier runs here, so the delivery log is the whole story."""
+
+from datetime import UTC, datetime
+from types import SimpleNamespace
+
+import pytest
+
+from tests.support.receivers import delivery_log, subscribe
+from tests.support.service import STATIONS, at, configured, post, shaking, work
+from worker.upkeep import settle_events
+from yure.store import deliveries
+
+NOWHERE = SimpleNamespace(url="https://alerts.invalid/hook")
+ORIGIN = {"id": "q1", "time": at(-5), "lat": 35.7, "lon": 139.8, "depth_km": 20, "magnitude": 7.0}
+
+
+def felt(intensity, seconds=0, stations=STATIONS):
+    return [{"station": name, "time": at(seconds), "jma_intensity": intensity} for name in stations]
+
+
+@pytest.fixture
+def play(service, idle_api):
+    """Posts readings, maps them, and gives the event's id."""
+
+    def run(readings, **more):
+        receipt = post(idle_api, readings, **more)
+        work(service)
+        return receipt["events"][0]
+
+    return run
+
+
+def owed(api, webhook):
+    return [entry["alert"]["type"] for entry in delivery_log(api, webhook)]
+
+
+def attempted(service):
+    """As if a courier had begun to send all that is ready."""
+    with service.database.write() as connection:
+        now = datetime.now(UTC)
+        for delivery in deliveries.ready(connection, now):
+            deliveries.claim(connection, delivery, now, now - now)
+
+
+@configured(settle_s=0.001)
+def test_an_event_pages_on_crossing_escalation_and_settling_but_not_on_every_revision(
+    service, idle_api, play
+):
+    webhook = subscribe(idle_api, NOWHERE)
+    steps = [(2.0, 0), (3.7, 1), (3.72, 1), (3.74, 1), (5.6, 2), (5.61, 2)]
+    for seconds, (intensity, count) in enumerate(steps):
+        event = play(felt(intensity, seconds))
+        assert len(owed(idle_api, webhook)) == count, intensity
+    settle_events(service)
+    # A late reading that changes nothing of note wakes nobody when the event settles again.
+    play(felt(5.62, 20, ["S5"]))
+    assert settle_events(service)
+    first, escalated, settled = (entry["alert"] for entry in delivery_log(idle_api, webhook))
+    assert [each["type"] for each in (first, escalated, settled)] == [
+        "event.alert",
+        "event.escalated",
+        "event.settled",
+    ]
+    assert (first["data"]["revision"], settled["data"]["revision"]) == (2, 6)
+    assert [each["id"] for each in settled["follows"]] == [first["id"], escalated["id"]]
+    summary = idle_api.get(f"/v1/events/{event}?revision=6").json()["summary"]
+    assert settled["data"]["intensity_class"] == summary["max_intensity_class"]
+    assert settled["data"]["ratings"] == summary["ratings"]
+
+
+def test_one_station_pages_only_those_who_asked_for_that(idle_api, play):
+    usual, eager = subscribe(idle_api, NOWHERE), subscribe(idle_api, NOWHERE, min_stations=1)
+    play(shaking(stations=["S1"]))
+    assert (owed(idle_api, usual), owed(idle_api, eager)) == ([], ["event.alert"])
+    play(shaking(stations=["S1", "S2"]))
+    assert owed(idle_api, usual) == ["event.alert"]
+
+
+def test_a_spike_at_one_station_among_quiet_ones_pages_nobody(idle_api, play):
+    webhook = subscribe(idle_api, NOWHERE)
+    play(felt(6.4, stations=["S5"]) + felt(0.9, stations=["S1"]))
+    assert owed(idle_api, webhook) == []
+
+
+def test_rules_judge_only_their_own_areas_and_routes(idle_api, play):
+    west = subscribe(idle_api, NOWHERE, areas=["西町"], min_intensity="6+")
+    east = subscribe(idle_api, NOWHERE, areas=["01002"], min_intensity="6+")
+    route = subscribe(idle_api, NOWHERE, routes=["国道1号"], min_rating="high")
+    columns = {4.6: STATIONS[0::3], 5.4: STATIONS[1::3], 6.3: STATIONS[2::3]}
+    event = play([row for intensity, names in columns.items() for row in felt(intensity, stations=names)])
+    assert owed(idle_api, west) == []
+    (to_east,), (to_route,) = delivery_log(idle_api, east), delivery_log(idle_api, route)
+    assert [area["name"] for area in to_east["alert"]["data"]["areas"]] == ["東市"]
+    sections = idle_api.get(f"/v1/events/{event}/sections.csv", params={"route": "国道1号"})
+    counts = to_route["alert"]["data"]["ratings"]
+    assert sum(counts["sections"].values()) == int(sections.headers["x-total-count"])
+    assert "cells" not in counts
+
+
+def test_drills_and_replays_page_only_when_asked_to(idle_api, play):
+    usual, drilled = subscribe(idle_api, NOWHERE), subscribe(idle_api, NOWHERE, drills=True)
+    play(shaking(), kind="drill")
+    play(shaking(), kind="replay")
+    play(shaking(9000), kind="replay", alert=True)
+    kinds = [
+        [entry["alert"]["data"]["kind"] for entry in delivery_log(idle_api, each)]
+        for each in (usual, drilled)
+    ]
+    assert kinds == [["replay"], ["drill", "replay"]]
+
+
+@pytest.mark.parametrize(("left", "expected"), [(False, []), (True, ["event.cancelled"])])
+def test_a_cancellation_is_sent_only_to_those_who_may_have_heard(service, idle_api, left, expected):
+    webhook = subscribe(idle_api, NOWHERE)
+    idle_api.post("/v1/origins", json=ORIGIN).raise_for_status()
+    work(service)
+    if left:
+        attempted(service)
+    for _ in range(2):
+        idle_api.post("/v1/origins", json={"id": "q1", "cancelled": True}).raise_for_status()
+    first, *rest = delivery_log(idle_api, webhook)
+    assert (first["status"], first["alert"]["data"]["basis"]) == ("dropped", "hypocentre")
+    assert [entry["alert"]["type"] for entry in rest] == expected
+    assert idle_api.post(f"/v1/webhooks/{webhook['id']}/deliveries/{first['id']}/resend").status_code == 409
+
+
+def test_a_hypocentre_cancelled_under_real_shaking_is_told_as_just_that(service, idle_api, play):
+    webhook = subscribe(idle_api, NOWHERE)
+    idle_api.post("/v1/origins", json=ORIGIN).raise_for_status()
+    play(shaking())
+    idle_api.post("/v1/origins", json={"id": "q1", "cancelled": True}).raise_for_status()
+    work(service)
+    assert owed(idle_api, webhook) == ["event.alert", "origin.cancelled"]
+
+
+def test_an_event_that_absorbs_an_alerted_one_does_not_page_again(idle_api, play):
+    webhook = subscribe(idle_api, NOWHERE)
+    alerted = play(felt(5.2, 0, STATIONS[:2]))
+    larger = play(felt(3.0, 120, STATIONS[2:8]), kind="real")
+    before = owed(idle_api, webhook)
+    play(felt(3.0, 60, STATIONS[8:]))
+    assert idle_api.get(f"/v1/events/{alerted}").json()["id"] == larger != alerted
+    assert owed(idle_api, webhook).count("event.alert") == before.count("event.alert") > 0
+
+
+@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@pytest.mark.parametrize("measure", [{"pga_gal": 250}, {"si_cms": 25}, {"jma_intensity": 5.1}])
+def test_any_one_measure_bears_an_alert_out(idle_api, play, measure):
+    webhook = subscribe(idle_api, NOWHERE)
+    play([{"station": name, "time": at(0), **measure} for name in ("S1", "S5")])
+    assert owed(idle_api, webhook) == ["event.alert"]

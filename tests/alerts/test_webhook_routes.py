@@ -1,0 +1,49 @@
+"""No courier runs here, so no target is ever resolved or dialled."""
+
+import pytest
+
+URL = "https://alerts.invalid/services/T0/secret-path"
+
+
+def test_the_secret_is_shown_once_and_the_audit_trail_holds_no_credential(idle_api):
+    made = idle_api.post("/v1/webhooks", json={"url": URL}).json()
+    path = f"/v1/webhooks/{made['id']}"
+    secret = made.pop("secret")
+    assert idle_api.get(path).json() == made
+    assert idle_api.get("/v1/webhooks").json() == {"webhooks": [made]}
+    changed = idle_api.put(path, json={"url": URL, "min_intensity": "5強", "format": "cap"}).json()
+    assert changed == made | {"min_intensity": "5+", "format": "cap"}
+    idle_api.post(f"{path}/rotate").raise_for_status()
+    idle_api.post(f"{path}/ping").raise_for_status()
+    assert idle_api.delete(path).status_code == 204
+    assert idle_api.get(f"{path}/deliveries").status_code == 404
+    trail = idle_api.get("/v1/audit")
+    actions = [entry["action"] for entry in trail.json()["entries"] if entry["subject"] == made["id"]]
+    assert actions == [f"webhook.{verb}" for verb in ("delete", "ping", "rotate", "change", "create")]
+    assert secret not in trail.text
+    assert "secret-path" not in trail.text
+
+
+@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+def test_a_webhook_that_could_never_work_is_refused_with_the_cause(idle_api):
+    refused = {
+        "YURE_WEBHOOK_ALLOW_LOOPBACK": {"url": "http://localhost/hook"},
+        "http://": {"url": "alerts.invalid"},
+        "Did you mean 'Route 2'": {"routes": ["Route2"]},
+        "no area '北村'": {"areas": ["北村"]},
+        "No site lies within": {"areas": ["西町"], "routes": ["Route 2"]},
+        "min_intensty": {"min_intensty": 5},
+    }
+    for cause, body in refused.items():
+        response = idle_api.post("/v1/webhooks", json={"url": URL} | body)
+        assert (response.status_code, cause in response.json()["detail"]) == (422, True), response.text
+    assert idle_api.get("/v1/webhooks").json() == {"webhooks": []}
+
+
+def test_the_delivery_log_is_paged_newest_first(idle_api):
+    path = f"/v1/webhooks/{idle_api.post('/v1/webhooks', json={'url': URL}).json()['id']}"
+    pings = [idle_api.post(f"{path}/ping").json()["id"] for _ in range(3)]
+    first = idle_api.get(f"{path}/deliveries?limit=2").json()
+    second = idle_api.get(f"{path}/deliveries?limit=2&cursor={first['next']}").json()
+    assert [entry["id"] for entry in first["deliveries"] + second["deliveries"]] == pings[::-1]
+    assert second["next"] is None
