@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from urllib.parse import quote
 
-from worker.sender import Sender, trusted_certificates
+from worker.sender import Sender, warm_up
 from worker.settings import Settings
 from yure.alerts.bodies import render
 from yure.alerts.retries import Outcome, next_attempt
@@ -42,8 +42,6 @@ class Courier:
         self._thread = threading.Thread(target=self._run, name="courier", daemon=True)
 
     def start(self) -> None:
-        # Loaded now, to spare the first alert the wait.
-        trusted_certificates()
         self._thread.start()
 
     def wake(self) -> None:
@@ -60,6 +58,7 @@ class Courier:
 
     def _run(self) -> None:
         """A round runs as a future, so that no failure of one can end the rounds."""
+        warm_up()
         with ThreadPoolExecutor(1) as pool:
             while not self._stopping.is_set():
                 self._woken.clear()

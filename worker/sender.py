@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+import anyio
 import httpx
 
 from worker.guard import RefusedTargetError, Resolver, allowed_addresses, check_target, system_resolver
@@ -20,6 +21,12 @@ def trusted_certificates() -> ssl.SSLContext:
 
 def network_transport() -> httpx.AsyncBaseTransport:
     return httpx.AsyncHTTPTransport(verify=trusted_certificates())
+
+
+def warm_up() -> None:
+    """Load the certificates and all that httpx imports on first use, to spare the first alert the wait."""
+    network_transport()
+    anyio.run(anyio.sleep, 0)
 
 
 @dataclass(frozen=True)

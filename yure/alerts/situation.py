@@ -32,7 +32,11 @@ def situation_of(estimate: Estimate, rules: Rules, time: datetime) -> Situation:
         known = inside & np.isfinite(intensity)
         np.maximum.at(by_area, sites.area[known], intensity[known].astype(float))
         if isinstance(rating, Coded) and inside.any():
-            counts = np.bincount(rating.codes[inside], minlength=len(RATINGS))
+            # As in the summary, a point with no thresholds is only a place to read the shaking at.
+            rated = (
+                inside & ~_among(estimate.values[layer]["basis"], ["none"]) if layer == "points" else inside
+            )
+            counts = np.bincount(rating.codes[rated], minlength=len(RATINGS))
             ratings[layer] = dict(zip(RATINGS, counts.tolist(), strict=True))
     highest = by_area.max()
     present = [rating for rating in RATINGS if any(counts[rating] for counts in ratings.values())]
