@@ -94,7 +94,8 @@ def test_rules_judge_only_their_own_areas_and_routes(idle_api, play):
     sections = idle_api.get(f"/v1/events/{event}/sections.csv", params={"route": "国道1号"})
     counts = to_route["alert"]["data"]["ratings"]
     assert sum(counts["sections"].values()) == int(sections.headers["x-total-count"])
-    assert "cells" not in counts
+    # Two of the four bridges lie on it, though the inventory names no route for them.
+    assert (set(counts), sum(counts["bridges"].values())) == ({"sections", "bridges"}, 2)
 
 
 def test_drills_and_replays_page_only_when_asked_to(idle_api, play):

@@ -9,14 +9,16 @@ from yure.alerts.alert import Hypocentre, ShakenArea, Situation
 from yure.alerts.rules import Rules
 from yure.arrays import Bools, Floats
 from yure.columns import Coded, Column, plain
+from yure.damage.owner_tables import routes_of
 from yure.damage.rating import RATINGS
 from yure.errors import InputError
-from yure.field.sites import SITE_LAYERS, Sites
+from yure.field.sites import SITE_LAYERS
 from yure.motion.conversion import fill_from_ratio, intensity_from
 from yure.motion.scale import intensity_class, reported_intensity
 from yure.results import Estimate, Prepared
 
 MOST_AREAS = 5
+_ON_ROUTES = ("sections", "bridges")
 
 
 def situation_of(estimate: Estimate, rules: Rules, time: datetime) -> Situation:
@@ -27,7 +29,7 @@ def situation_of(estimate: Estimate, rules: Rules, time: datetime) -> Situation:
     ratings: dict[str, dict[str, int]] = {}
     for layer in SITE_LAYERS:
         sites, rating = region.sites[layer], estimate.values[layer].get("rating")
-        inside = _inside(region, sites, rules)
+        inside = _inside(region, layer, rules)
         intensity = _intensity(estimate, layer)
         known = inside & np.isfinite(intensity)
         np.maximum.at(by_area, sites.area[known], intensity[known].astype(float))
@@ -74,10 +76,9 @@ def confirmed(estimate: Estimate, rules: Rules) -> bool:
 
 def check_scope(region: Prepared, rules: Rules) -> None:
     """A misspelt name would otherwise be found out in the earthquake, by the alert that never came."""
-    routes = [sites.attributes["route"] for sites in region.sites.values() if "route" in sites.attributes]
     known = {
         "area": {*region.areas.ids.tolist(), *region.areas.names.tolist()},
-        "route": {name for column in routes for name in np.unique(plain(column)).tolist()},
+        "route": {name for layer in _ON_ROUTES for name in routes_of(region.sites, layer).tolist()},
     }
     for kind, names in (("area", rules.areas), ("route", rules.routes)):
         for name in names:
@@ -85,17 +86,18 @@ def check_scope(region: Prepared, rules: Rules) -> None:
                 close = difflib.get_close_matches(name, known[kind], n=1)
                 hint = f" Did you mean {close[0]!r}?" if close else ""
                 raise InputError(f"The region has no {kind} {name!r}.{hint}")
-    if not any(_inside(region, sites, rules).any() for sites in region.sites.values()):
+    if not any(_inside(region, layer, rules).any() for layer in SITE_LAYERS):
         raise InputError("No site lies within these areas and routes, so no alert could ever be sent.")
 
 
-def _inside(region: Prepared, sites: Sites, rules: Rules) -> Bools:
+def _inside(region: Prepared, layer: str, rules: Rules) -> Bools:
+    sites = region.sites[layer]
     inside = np.ones(len(sites), dtype=bool)
     if rules.areas:
         wanted = _among(region.areas.ids, rules.areas) | _among(region.areas.names, rules.areas)
         inside &= np.append(wanted, False)[sites.area]
     if rules.routes:
-        inside &= _among(sites.attributes["route"], rules.routes) if "route" in sites.attributes else False
+        inside &= _among(routes_of(region.sites, layer), rules.routes) if layer in _ON_ROUTES else False
     return inside
 
 
