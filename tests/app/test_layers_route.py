@@ -66,6 +66,7 @@ def test_filters_combine(layers):
 def test_a_route_or_an_area_is_chosen_by_name_or_id(layers):
     assert {row["route"] for row in rows(layers, "sections", route="国道1号")} == {"国道1号"}
     assert ids(layers, "bridges", area="西町") == ids(layers, "bridges", area="01001") == ["B1", "B4"]
+    assert ids(layers, "bridges", route="国道1号") == ["B1", "B2"]
     assert ids(layers, "areas", area="東市") == ["01002"]
     assert ids(layers, "routes", route="Route 2") == ["Route 2"]
     assert layers.get("cells.geojson?area=nowhere").json()["features"] == []
