@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from app.dashboard.memo import once_for_each
 from app.dashboard.parcel import parcel
-from yure.columns import Coded, records
+from app.dashboard.rows import section_routes
+from yure.columns import records
 from yure.field.sites import SITE_LAYERS
 from yure.geo import wrap_lon
 from yure.results import Prepared
@@ -31,7 +32,7 @@ def basemap(region: Prepared) -> bytes:
     parts, area_of_part = shapely.get_parts(areas, return_index=True)
     # Holes wind against their shells, so that one path of all the rings fills the land and not its lakes.
     rings, part_of_ring = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
-    routes = Coded.of(region.sites["sections"].attributes["route"].tolist())
+    routes = section_routes(region.sites["sections"])
     arrays = {
         "sections.route": routes.codes.astype(np.uint32),
         **_lines("rings", rings),

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from app.dashboard.memo import once_for_each
 from yure.arrays import Ints
-from yure.columns import records, take
+from yure.columns import Coded, records, take
 from yure.field.sites import NONE, Sites
 from yure.geo import wrap_lon
 from yure.results import Estimate
@@ -16,6 +16,11 @@ from yure.results import Estimate
 @once_for_each
 def _id_order(sites: Sites) -> Ints:
     return np.argsort(sites.ids, kind="stable")
+
+
+@once_for_each
+def section_routes(sections: Sites) -> Coded:
+    return Coded.of(sections.attributes["route"].tolist())
 
 
 def rows_of(sites: Sites, ids: ArrayLike) -> Ints:
@@ -28,6 +33,11 @@ def rows_of(sites: Sites, ids: ArrayLike) -> Ints:
     places = np.searchsorted(sites.ids, wanted.astype(sites.ids.dtype), sorter=order)
     rows = order[np.minimum(places, len(sites) - 1)]
     return np.where(sites.ids[rows] == wanted, rows, NONE)
+
+
+def row_named(sites: Sites, site_id: str) -> int:
+    """As `rows_of` for one id, without first sorting what may be millions."""
+    return int(next(iter(np.flatnonzero(sites.ids == site_id)), NONE))
 
 
 def nearest_row(sites: Sites, lat: float, lon: float) -> int:

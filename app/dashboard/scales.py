@@ -30,7 +30,7 @@ class _Measure:
 _MEASURES = {
     "pga": _Measure("pga_gal", (10, 25, 50, 100, 200, 400, 700, 1000), _SHAKING),
     "si": _Measure("si_cms", (1, 2, 5, 10, 20, 30, 60, 100), _SHAKING),
-    "uncertainty": _Measure("intensity_sigma", (0.2, 0.3, 0.35, 0.4, 0.5, 0.7), _DOUBT),
+    "uncertainty": _Measure("intensity_sigma", (0.25, 0.3, 0.35, 0.4, 0.5, 0.7), _DOUBT),
 }
 
 
@@ -57,7 +57,7 @@ SCALES = {
 
 def class_codes(values: Table) -> dict[str, Codes]:
     """Each site's code on every scale."""
-    intensity = intensity_class(values["jma_intensity"]).codes
+    intensity = intensity_class(plain(values["jma_intensity"])).codes
     codes = {"intensity": np.where(intensity < len(CLASSES), intensity + FIRST_CLASS, NO_VALUE)}
     for name, measure in _MEASURES.items():
         numbers = plain(values[measure.column])

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from statistics import NormalDist
 from typing import Any
 
+import numpy as np
+
 from app.dashboard.rows import site_record
 from app.dashboard.worklist import Worklist
 from yure.damage.explain import explain
@@ -24,17 +26,15 @@ def describe_site(
     return {
         "layer": layer,
         "site": site,
-        "intensity_class": intensity_class(estimate.values[layer]["jma_intensity"][row : row + 1]).tolist()[
-            0
-        ],
-        "intervals": intervals(site),
+        "intensity_class": intensity_class(np.array(site["jma_intensity"], dtype=float)).tolist()[0],
+        "intervals": _intervals(site),
         "landform": landform_name(int(sites[layer].landform[row]), language),
         "reason": explain(sites, estimate.values, layer, row, language),
         "entry": Worklist(estimate, findings).entry_at(_KINDS[layer], row, site) if layer in _KINDS else None,
     }
 
 
-def intervals(site: dict[str, Any]) -> dict[str, tuple[float, float]]:
+def _intervals(site: dict[str, Any]) -> dict[str, tuple[float, float]]:
     """The 90 % interval of each measure that has a sigma."""
     ends = {}
     for column, sigma in (

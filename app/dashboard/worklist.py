@@ -12,13 +12,12 @@ from typing import Any, get_args
 import numpy as np
 
 from app.dashboard.memo import once_for_each
-from app.dashboard.rows import rows_of
+from app.dashboard.rows import rows_of, section_routes
 from yure.arrays import Bools, Ints
 from yure.columns import Coded, Table, plain, records, row_count, take
 from yure.damage.inspections import KIND_LAYERS
-from yure.damage.owner_tables import routes_of
 from yure.damage.rating import RATINGS, rating_codes
-from yure.field.sites import NONE
+from yure.field.sites import NONE, Sites
 from yure.results import Estimate
 from yure.store.findings import Finding, Status
 
@@ -97,18 +96,19 @@ class Worklist:
         """The first `limit` entries that pass, and what the headline and the map show of the whole list."""
         listed, unlisted = self._listed, self._unlisted()
         statuses = self._statuses()
-        rows = np.flatnonzero(wanted.passes(listed.table | {"status": statuses}, listed.searched))
+        judged = listed.table | {"status": statuses}
+        if wanted.area:
+            judged["area"] = np.where(self._touching(self._in_area(wanted.area)), wanted.area, "")
+        rows = np.flatnonzero(wanted.passes(judged, listed.searched))
         others = _passing(wanted, unlisted)
         unseen = np.flatnonzero(statuses.among("not_seen"))
         every_status = statuses.tolist() + [entry["status"] for entry in unlisted]
-        seen = [*self._entries(np.flatnonzero(~statuses.among("not_seen"))), *unlisted]
-        seen.sort(key=lambda entry: STATUSES.index(entry["status"]))
         return {
             "total": len(rows) + len(others),
             "entries": [*self._entries(rows[:limit]), *others][:limit],
             "first": next(self._entries(unseen[:1]), None),
             "statuses": {status: every_status.count(status) for status in STATUSES},
-            "found": [{key: entry[key] for key in ("site", "lat", "lon", "status")} for entry in seen],
+            "found": sorted(self._marks(), key=lambda mark: STATUSES.index(mark["status"])),
         }
 
     def entry_at(self, kind: str, row: int, site: dict[str, Any]) -> Entry:
@@ -120,15 +120,14 @@ class Worklist:
         alone = {key: site.get(key) for key in ("id", "name", "route", "from_km", "to_km", "area_name")}
         return alone | {"kind": kind, "last_id": site["id"], "rows": [row, row]} | self._word(kind, row, row)
 
-    def _sites(self, kind: str) -> Any:
+    def _sites(self, kind: str) -> Sites:
         return self._estimate.region.sites[KIND_LAYERS[kind]]
 
     def _place_findings(self) -> Iterator[Ints]:
         """The rows that each finding speaks of: for a road by distance, which outlasts a new cutting."""
         sections = self._sites("road")
-        if any(finding.kind == "road" for finding in self._findings):
-            routes = Coded.of(routes_of(self._estimate.region.sites, "sections").tolist())
-            middle_km = (plain(sections.attributes["from_km"]) + plain(sections.attributes["to_km"])) / 2
+        routes = section_routes(sections)
+        middle_km = (plain(sections.attributes["from_km"]) + plain(sections.attributes["to_km"])) / 2
         for finding in self._findings:
             if finding.kind == "road":
                 within = (middle_km >= finding.from_km) & (middle_km <= finding.to_km)
@@ -150,14 +149,24 @@ class Worklist:
             "finding": worst and asdict(worst),
         }
 
+    def _in_area(self, area_id: str) -> dict[str, Bools]:
+        areas = np.flatnonzero(self._estimate.region.areas.ids == area_id)
+        return {kind: np.isin(self._sites(kind).area, areas) for kind in KIND_LAYERS}
+
+    def _touching(self, marked: dict[str, Bools]) -> Bools:
+        """The listed rows that hold a marked site: a stretch of road is in every area that it crosses."""
+        listed, touching = self._listed, np.zeros(len(self._kinds), dtype=bool)
+        for kind, sites in marked.items():
+            rows, before = self._kinds == kind, np.append(0, np.cumsum(sites))
+            touching[rows] = before[listed.last[rows] + 1] > before[listed.first[rows]]
+        return touching
+
     def _statuses(self) -> Coded:
-        listed = self._listed
-        codes = np.zeros(len(self._kinds), dtype=np.uint8)
-        for kind, standing in self._standing.items():
-            rows = np.flatnonzero(self._kinds == kind)
-            spoken_before = np.append(0, np.cumsum(standing != NONE))
-            for row in rows[spoken_before[listed.last[rows] + 1] > spoken_before[listed.first[rows]]]:
-                codes[row] = STATUSES.index(self._word(kind, listed.first[row], listed.last[row])["status"])
+        listed, codes = self._listed, np.zeros(len(self._kinds), dtype=np.uint8)
+        spoken_of = {kind: standing != NONE for kind, standing in self._standing.items()}
+        for row in np.flatnonzero(self._touching(spoken_of)):
+            word = self._word(self._kinds[row], listed.first[row], listed.last[row])
+            codes[row] = STATUSES.index(word["status"])
         return Coded(codes, STATUSES)
 
     def _entries(self, rows: Ints) -> Iterator[Entry]:
@@ -167,46 +176,57 @@ class Worklist:
             site = self._site_name(entry["kind"], np.arange(first, last + 1), entry["lat"], entry["lon"])
             yield entry | {"site": site, "rows": [first, last]} | self._word(entry["kind"], first, last)
 
-    def _site_name(self, kind: str, rows: Ints, lat: float, lon: float) -> str:
+    def _site_name(self, kind: str, rows: Ints, lat: float, lon: float) -> str | None:
         """`layer:id` of the one among these sites that is at, or nearest to, the place."""
+        if not len(rows):
+            return None
         sites = self._sites(kind)
         nearest = np.argmin(np.abs(sites.lat[rows] - lat) + np.abs(sites.lon[rows] - lon))
         return f"{KIND_LAYERS[kind]}:{sites.ids[rows[nearest]]}"
 
+    def _in_force(self) -> Iterator[tuple[Finding, Ints]]:
+        """Each finding that is the last word somewhere, and where: nowhere, if the region lost its sites."""
+        last_on = {(each.kind, each.id, each.last_id): each for each in self._findings}
+        for number, (finding, rows) in enumerate(zip(self._findings, self._rows, strict=True)):
+            still = rows[self._standing[finding.kind][rows] == number]
+            stands = (
+                len(still) if len(rows) else last_on[finding.kind, finding.id, finding.last_id] is finding
+            )
+            if stands and finding.status != "not_seen":
+                yield finding, still
+
+    def _marks(self) -> Iterator[Entry]:
+        for finding, rows in self._in_force():
+            sites, middle = self._sites(finding.kind), rows[len(rows) // 2 :][:1]
+            lat, lon = (
+                (sites.lat[middle].item(), sites.lon[middle].item())
+                if len(rows)
+                else (finding.lat, finding.lon)
+            )
+            site = self._site_name(finding.kind, middle, lat, lon)
+            yield {"site": site, "lat": lat, "lon": lon, "status": finding.status}
+
     def _unlisted(self) -> list[Entry]:
         """Findings that still stand off the list: a closed bridge must not vanish with its rating."""
-        listed = self._listed
-        on_list = {}
+        listed, on_list = self._listed, {}
         for kind, standing in self._standing.items():
             rows = self._kinds == kind
             opened = np.bincount(listed.first[rows], minlength=len(standing) + 1)
             on_list[kind] = np.cumsum(opened - np.bincount(listed.last[rows] + 1, minlength=len(opened))) > 0
-        # Of findings whose sites the region no longer has, the last on each.
-        last_on = {(each.kind, each.id, each.last_id): number for number, each in enumerate(self._findings)}
-        entries = []
-        for number, (finding, rows) in enumerate(zip(self._findings, self._rows, strict=True)):
-            off_list = (self._standing[finding.kind][rows] == number) & ~on_list[finding.kind][rows]
-            stands = (
-                off_list.any() if len(rows) else last_on[finding.kind, finding.id, finding.last_id] == number
-            )
-            if stands and finding.status != "not_seen":
-                entries.append(self._unlisted_entry(finding, rows))
-        return entries
+        return [
+            self._unlisted_entry(finding, rows)
+            for finding, rows in self._in_force()
+            if not (len(rows) and on_list[finding.kind][rows].all())
+        ]
 
     def _unlisted_entry(self, finding: Finding, rows: Ints) -> Entry:
-        entry = asdict(finding) | {
-            "finding": asdict(finding),
-            "site": None,
-            "rating": "",
-            "area": "",
-            "area_name": "",
-        }
+        site = self._site_name(finding.kind, rows, finding.lat, finding.lon)
+        entry = asdict(finding) | {"finding": asdict(finding), "site": site}
+        entry |= dict.fromkeys(("rating", "area", "area_name"), "")
         if len(rows):
             areas, area = self._estimate.region.areas, self._sites(finding.kind).area[rows[0]]
-            entry["site"] = self._site_name(finding.kind, rows, finding.lat, finding.lon)
-            entry["rating"] = RATINGS[
-                rating_codes(self._estimate.values[KIND_LAYERS[finding.kind]])[rows].max()
-            ]
+            ratings = rating_codes(self._estimate.values[KIND_LAYERS[finding.kind]])
+            entry["rating"] = RATINGS[ratings[rows].max()]
             if area != NONE:
                 entry |= {"area": str(areas.ids[area]), "area_name": str(areas.names[area])}
         return entry

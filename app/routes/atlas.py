@@ -12,7 +12,7 @@ from app.dashboard import parcel
 from app.dashboard.basemap import basemap
 from app.dashboard.outlook import SEQUENCE, event_to_follow, stronger_than
 from app.dashboard.picture import cells_picture, sites_picture, whole_cells_picture
-from app.dashboard.rows import nearest_row, rows_of
+from app.dashboard.rows import nearest_row, row_named
 from app.dashboard.scales import SCALES
 from app.dashboard.site import describe_site
 from app.dashboard.worklist import Filter, Worklist
@@ -62,7 +62,7 @@ def get_chart(request: Request, _: Reader, service: Serving) -> Response:
 def get_outlook(request: Request, key: Reader, service: Serving) -> Response:
     with service.database.read() as connection:
         last, drill = (
-            event and describe_event(connection, event)
+            describe_event(connection, event) if event else None
             for event in (latest_event(connection), latest_event(connection, "drill"))
         )
         follow, stronger = event_to_follow(last, drill, datetime.now(UTC)), None
@@ -129,7 +129,7 @@ def get_site(
     estimate = chosen.estimate()
     sites = estimate.region.sites.get(layer)
     if sites is not None and row is None:
-        row = int(rows_of(sites, id)) if lat is None or lon is None else nearest_row(sites, lat, lon)
+        row = row_named(sites, id) if lat is None or lon is None else nearest_row(sites, lat, lon)
     if sites is None or row is None or not 0 <= row < len(sites):
         return _json(request, {"site": None})
     return _json(request, describe_site(estimate, layer, row, _findings(chosen), language))

@@ -1,6 +1,6 @@
 """A region's cells as a north-up raster in degrees, whether or not they lie on a mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,12 +79,11 @@ class Lattice:
         distance, nearest = ndimage.distance_transform_edt(owner < 0, return_indices=True)
         row, column = np.nonzero((distance > 0) & (distance <= reach_pixels))
         cell = owner[nearest[0][row, column], nearest[1][row, column]]
-        row, column, cell = (
-            np.concatenate(pair, dtype=np.int32)
-            for pair in ((self.row, row), (self.column, column), (self.cell, cell))
-        )
-        return Lattice(
-            self.north, self.west, self.pixel_lat, self.pixel_lon, self.rows, self.columns, row, column, cell
+        return replace(
+            self,
+            row=np.append(self.row, row.astype(np.int32)),
+            column=np.append(self.column, column.astype(np.int32)),
+            cell=np.append(self.cell, cell),
         )
 
     def window(self, most_pixels: int, box: tuple[float, float, float, float] | None = None) -> Window:

@@ -4,9 +4,22 @@ import { keepKey } from "./api.js";
 import { state, update, watch } from "./state.js";
 
 const DEFAULTS = {
-  event: "", revision: "", layer: "intensity", hide: "", at: "", site: "",
-  tab: "", q: "", kind: "", rating: "", status: "", area: "", lang: "",
+  event: "",
+  revision: "",
+  layer: "intensity",
+  hide: "",
+  at: "",
+  site: "",
+  tab: "",
+  q: "",
+  kind: "",
+  rating: "",
+  status: "",
+  area: "",
+  lang: "",
 };
+/** What belongs to one event, and is dropped on turning to another. */
+export const UNFILTERED = { site: "", q: "", kind: "", rating: "", status: "", area: "" };
 const KEYS = Object.keys(DEFAULTS);
 
 function read() {
@@ -27,7 +40,7 @@ function address() {
 
 /** Show another event or revision; with neither, follow the latest. The Back button undoes it. */
 export function openEvent(event = "", revision = "") {
-  if (event !== state.shown?.id) update({ site: "", q: "", kind: "", rating: "", status: "", area: "" });
+  if (event !== state.shown?.id) update({ ...UNFILTERED, at: "" });
   update({ event, revision: String(revision) });
   history.pushState(null, "", address());
 }

@@ -50,10 +50,13 @@ const unreachable = (error) => Promise.reject(new Problem(0, error.message));
 
 export async function request(address, { signal = AbortSignal.timeout(ANSWER_MS), method, body } = {}) {
   const headers = { "Content-Type": "application/json" };
+  const key = localStorage.getItem(KEY);
   // Encoded because a key mistyped in Japanese would not fit in a header at all.
-  if (hasKey()) headers.Authorization = `Bearer ${encodeURIComponent(localStorage.getItem(KEY))}`;
+  if (key) headers.Authorization = `Bearer ${encodeURIComponent(key)}`;
   const options = { method, headers, signal, body: JSON.stringify(body), cache: "no-cache" };
   const response = await fetch(address, options).catch(unreachable);
+  // A dead key would also lock this browser out of public reads.
+  if (response.status === 401 && key === localStorage.getItem(KEY)) localStorage.removeItem(KEY);
   if (!response.ok) {
     const problem = await response.json().catch(() => ({}));
     throw new Problem(response.status, problem.detail ?? response.statusText);

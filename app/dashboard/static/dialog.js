@@ -13,7 +13,14 @@ export function openDialog(title, contents, { action, submit } = {}) {
   const error = el("p.error", { role: "alert" });
   const confirm = action && el("button.primary", {}, action);
   const close = button("close", () => dialog.close(), t(action ? "dialog.cancel" : "dialog.close"));
-  const form = el("form", { onsubmit }, el("h2", {}, title), contents, error, el("div.buttons", {}, close, confirm));
+  const form = el(
+    "form",
+    { onsubmit },
+    el("h2", {}, title),
+    contents,
+    error,
+    el("div.buttons", {}, close, confirm),
+  );
   const dialog = el("dialog", { "aria-label": title, onclose: () => dialog.remove() }, form);
 
   async function onsubmit(event) {

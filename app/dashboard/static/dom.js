@@ -32,5 +32,9 @@ export function button(id, onclick, ...children) {
 /** A description list of those [term, value] pairs that have a value. */
 export function facts(pairs) {
   const known = pairs.filter((pair) => pair?.[1]);
-  return el("dl", {}, known.map(([term, value]) => [el("dt", {}, term), el("dd", {}, value)]));
+  return el(
+    "dl",
+    {},
+    known.map(([term, value]) => [el("dt", {}, term), el("dd", {}, value)]),
+  );
 }

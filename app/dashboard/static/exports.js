@@ -16,19 +16,39 @@ async function save({ id, revision }, file) {
 
 function openExports() {
   const { shown, chart } = state;
-  const offer = (file, label = file) => button(file, async ({ currentTarget }) => {
-    currentTarget.disabled = true;
-    error.textContent = "";
-    await save(shown, file).catch(onProblem((problem) => (error.textContent = explain(problem))));
-    currentTarget.disabled = false;
-  }, label);
-  const layers = chart.layers.filter((layer) => shown.summary.region.sites[layer] !== 0);
+  const offer = (file, label) =>
+    button(
+      file,
+      async ({ currentTarget }) => {
+        currentTarget.disabled = true;
+        error.textContent = "";
+        await save(shown, file).catch(onProblem((problem) => (error.textContent = explain(problem))));
+        currentTarget.disabled = false;
+      },
+      label,
+    );
+  const layers = chart.layers.toReversed().filter((layer) => shown.summary.region.sites[layer] !== 0);
   const { error } = openDialog(t("exports.title", { number: shown.revision }), [
     el("h3", {}, t("exports.products")),
-    el("div.files", {}, chart.exports.map((file) => offer(file))),
+    el(
+      "div.files",
+      {},
+      chart.exports.toReversed().map((file) => offer(file, [t(`export.${file}`), el("small", {}, file)])),
+    ),
     el("h3", {}, t("exports.layers")),
-    el("div.layers", {}, layers.map((layer) => el("div", { role: "group", "aria-label": t(`sites.${layer}`) },
-      el("span", {}, t(`sites.${layer}`)), offer(`${layer}.csv`, "CSV"), offer(`${layer}.geojson`, "GeoJSON")))),
+    el(
+      "div.layers",
+      {},
+      layers.map((layer) =>
+        el(
+          "div",
+          { role: "group", "aria-label": t(`sites.${layer}`) },
+          el("span", {}, t(`sites.${layer}`)),
+          offer(`${layer}.csv`, "CSV"),
+          offer(`${layer}.geojson`, "GeoJSON"),
+        ),
+      ),
+    ),
   ]);
 }
 

@@ -1,5 +1,6 @@
 // Keeps the state in step with the service: at each message of the stream, and by polling without it.
 
+import { UNFILTERED } from "./address.js";
 import { getJson, getParcel, now, onProblem, url } from "./api.js";
 import { state, update, updateData, watch } from "./state.js";
 import { listen } from "./stream.js";
@@ -7,6 +8,8 @@ import { listen } from "./stream.js";
 const POLL_MS = 4000;
 /** Even with the stream up: it carries no heartbeats, and may outlive the database. */
 const CHECK_MS = 15_000;
+/** Between repeats, so that screens do not crowd the service while readings pour in. */
+const BREATH_MS = 150;
 export const PAGE_ROWS = 50;
 
 let session = null;
@@ -24,6 +27,7 @@ function serial(load) {
       while (again && session) {
         again = false;
         await load().catch(onProblem(failed));
+        if (again) await new Promise((resume) => setTimeout(resume, BREATH_MS));
       }
     } finally {
       running = false;
@@ -55,9 +59,15 @@ async function fetchEvent(id) {
 export const refresh = serial(async () => {
   askedAt = Date.now();
   const { event, revision } = state;
-  const [outlook, network] = await Promise.all([getJson(url(["atlas", "outlook"])), getJson(url(["stations"]))]);
+  const [outlook, network] = await Promise.all([
+    getJson(url(["atlas", "outlook"])),
+    getJson(url(["stations"])),
+  ]);
   const shown = await fetchEvent(event || outlook.follow?.id);
   if (event !== state.event || revision !== state.revision) return;
+  // A new earthquake is shown whole, wherever the last person left the map and the list.
+  if (!event && state.outlook && shown?.id !== state.shown?.id) update({ ...UNFILTERED, at: "" });
+  if (state.outlook && shown && !state.shown) update({ tab: "" });
   updateData({ outlook, network, shown });
   update({ lost: false, heardAt: now(), trouble: "", missing: event && !shown ? event : "" });
   loadPicture();
@@ -78,7 +88,9 @@ const loadPicture = serial(async () => {
 });
 
 async function fetchPicture(shown, name) {
-  const [sites, cells] = await Promise.all(["sites", "cells"].map((what) => getParcel(atlasUrl(what, {}, shown))));
+  const [sites, cells] = await Promise.all(
+    ["sites", "cells"].map((what) => getParcel(atlasUrl(what, {}, shown))),
+  );
   return { ...sites, cells, name, id: shown.id, revision: shown.revision };
 }
 

@@ -8,23 +8,33 @@ import { healthCounts } from "./panels/stations.js";
 import { showEntry } from "./panels/worklist.js";
 import { state, update, watch } from "./state.js";
 import { RATINGS, icon, intensityBadge, intensityName } from "./symbols.js";
-import { amount, clock, day, instrumental, joined, moment, number, t, ticking } from "./text.js";
+import { amount, clock, day, instrumental, joined, moment, number, t, ticking, total } from "./text.js";
 
 const AREAS_NAMED = 6;
 
-const block = (name, title, ...children) => el(`div.block.${name}`, {}, title && el("h2", {}, title), children);
+const block = (name, title, ...children) =>
+  el(`div.block.${name}`, {}, title && el("h2", {}, title), children);
 
 function peak({ summary }, picture) {
   const observed = picture?.observed_class;
   return block(
-    "peak", "",
+    "peak",
+    "",
     intensityBadge(summary?.max_intensity_class),
-    el("div", {},
+    el(
+      "div",
+      {},
       el("h2", {}, t("headline.highest")),
       el("p.where", {}, summary ? summary.max_intensity_at?.area_name : t("headline.waiting")),
-      observed && el("p", {}, t("headline.observed", {
-        label: intensityName(observed), value: instrumental(summary.max_observed_intensity),
-      })),
+      observed &&
+        el(
+          "p",
+          {},
+          t("headline.observed", {
+            label: intensityName(observed),
+            value: instrumental(summary.max_observed_intensity),
+          }),
+        ),
     ),
   );
 }
@@ -33,7 +43,8 @@ function when(shown) {
   const name = [el("p.name", {}, eventName(shown)), el("p", {}, hypocentre(shown))];
   if (shown.kind === "scenario") return block("when", "", name);
   return block(
-    "when", "",
+    "when",
+    "",
     el("p.time", {}, clock(shown.time)),
     el("p", {}, day(shown.time), " · ", ticking(shown.time)),
     name,
@@ -43,26 +54,50 @@ function when(shown) {
 function where(picture) {
   const named = (picture?.areas ?? []).filter((area) => area.max_intensity_class).slice(0, AREAS_NAMED);
   const chip = (area) =>
-    button(area.id, () => showArea(area), intensityBadge(area.max_intensity_class), el("span", {}, area.name || area.id));
+    button(
+      area.id,
+      () => showArea(area),
+      intensityBadge(area.max_intensity_class),
+      el("span", {}, area.name || area.id),
+    );
   return named.length > 0 && block("areas", t("headline.areas"), el("div", {}, named.map(chip)));
 }
 
 function first() {
   const entry = state.worklist?.first;
-  return entry && block("first", t("headline.first"), button("first", () => showEntry(entry), icon(entry.rating), entryName(entry)));
+  return (
+    entry &&
+    block(
+      "first",
+      joined(t("headline.first"), t(`rating.${entry.rating}`)),
+      button("first", () => showEntry(entry), icon(entry.rating), entryName(entry)),
+    )
+  );
 }
 
 function counts(picture) {
   const layers = Object.entries(picture?.tallies ?? {});
   const cell = ([layer, tally], rating) =>
-    el(tally[rating] ? "td" : "td.none", {}, (layer === "sections" ? amount : number)(tally[rating]));
-  const table = (some) => el("table", {},
-    el("tr", {}, el("td"), some.map(([layer]) => el("th", { scope: "col" }, t(`tally.${layer}`)))),
-    RATINGS.map((rating) => el(`tr.${rating}`, {},
-      el("th", { scope: "row" }, icon(rating), t(`rating.${rating}`)),
-      some.map((layer) => cell(layer, rating)),
-    )),
-  );
+    el(tally[rating] ? "td" : "td.none", {}, total(tally[rating], layer === "sections" ? amount : number));
+  const table = (some) =>
+    el(
+      "table",
+      {},
+      el(
+        "tr",
+        {},
+        el("td"),
+        some.map(([layer]) => el("th", { scope: "col" }, t(`tally.${layer}`))),
+      ),
+      RATINGS.map((rating) =>
+        el(
+          `tr.${rating}`,
+          {},
+          el("th", { scope: "row" }, icon(rating), t(`rating.${rating}`)),
+          some.map((layer) => cell(layer, rating)),
+        ),
+      ),
+    );
   return layers.length > 0 && block("counts", t("headline.counts"), table(layers));
 }
 
@@ -73,39 +108,64 @@ function trust(shown) {
     button(name, () => update({ tab: "stations" }), el("b", {}, number(count)), t(`headline.${name}`));
   const dark = summary.silent_in_strong_shaking.length;
   return block(
-    "trust", "",
-    shown.kind !== "scenario" && el("div.figures", {},
-      figure("reporting", summary.stations_reporting),
-      figure("silent", summary.stations.silent),
-      figure("rejected", summary.stations.rejected),
-    ),
+    "trust",
+    "",
+    shown.kind !== "scenario" &&
+      el(
+        "div.figures",
+        {},
+        figure("reporting", summary.stations_reporting),
+        figure("silent", summary.stations.silent),
+        figure("rejected", summary.stations.rejected),
+      ),
     dark > 0 && summary.basis === "readings" && el("p.warning", {}, t("headline.dark", { count: dark })),
-    el("p.revision", {},
-      el("b", {}, t("headline.revision", { number: shown.revision })), " · ", ticking(shown.revised_at),
-      " · ", t(shown.pending ? "headline.pending" : `event.${shown.status}`),
+    el(
+      "p.revision",
+      {},
+      el("b", {}, t("headline.revision", { number: shown.revision })),
+      " · ",
+      ticking(shown.revised_at),
+      shown.kind !== "scenario" && [" · ", t(shown.pending ? "headline.pending" : `event.${shown.status}`)],
     ),
   );
 }
 
 function notes({ summary }) {
   if (!summary?.notes.length) return null;
-  return el("details.block", { open: Boolean(find("#headline details")?.open) },
+  return el(
+    "details.block",
+    { open: Boolean(find("#headline details")?.open) },
     el("summary", { "data-id": "notes" }, t("headline.notes", { count: summary.notes.length })),
-    el("ul", { lang: "en" }, summary.notes.map((note) => el("li", {}, note))),
+    el(
+      "ul",
+      { lang: "en" },
+      summary.notes.map((note) => el("li", {}, note)),
+    ),
   );
 }
 
 function quiet({ last, region }) {
   const watched = Object.entries(region.sites).filter(([, count]) => count);
+  const words = state.lost || state.overdue ? "quiet.blind" : "quiet.title";
   return [
-    block("quiet", "", el("p.time", {}, t("quiet.title")), el("p", {}, t("quiet.why"))),
+    block("quiet", "", el("p.time", {}, t(words)), el("p", {}, t(`${words}.why`))),
     block("network", t("quiet.network"), healthCounts()),
-    last && block("last", t("quiet.last"), button("last", () => openEvent(last.id),
-      intensityBadge(last.summary?.max_intensity_class),
-      el("span", {}, moment(last.time), el("br"), joined(eventName(last), hypocentre(last))),
-    )),
-    block("watched", t("quiet.watched"), watched.map(([layer, count]) =>
-      el("p", {}, t(`sites.${layer}`), el("b", {}, number(count))))),
+    last &&
+      block(
+        "last",
+        t("quiet.last"),
+        button(
+          "last",
+          () => openEvent(last.id),
+          intensityBadge(last.summary?.max_intensity_class),
+          el("span", {}, moment(last.time), el("br"), joined(eventName(last), hypocentre(last))),
+        ),
+      ),
+    block(
+      "watched",
+      t("quiet.watched"),
+      watched.map(([layer, count]) => el("p", {}, t(`sites.${layer}`), el("b", {}, number(count)))),
+    ),
   ];
 }
 
@@ -114,9 +174,18 @@ function draw() {
   if (!outlook || missing) return fill(find("#headline"));
   if (!shown) return fill(find("#headline"), quiet(outlook));
   const picture = state.picture?.id === shown.id ? state.picture : null;
-  fill(find("#headline"), peak(shown, picture), when(shown), first(), where(picture), counts(picture), trust(shown), notes(shown));
+  fill(
+    find("#headline"),
+    peak(shown, picture),
+    when(shown),
+    first(),
+    where(picture),
+    counts(picture),
+    trust(shown),
+    notes(shown),
+  );
 }
 
 export function startHeadline() {
-  watch(["shown", "picture", "outlook", "network", "worklist", "missing", "lang"], draw);
+  watch(["shown", "picture", "outlook", "network", "worklist", "missing", "lost", "overdue", "lang"], draw);
 }

@@ -24,7 +24,19 @@ startFeed();
 // The rest draws with the service's own scales and colours, which arrive once, on signing in.
 watch(["chart"], () => {
   if (!state.chart) return;
-  const parts = [startNotices, startHeadline, startLegend, startMap, startTabs, startWorklist, startAreas,
-    startStations, startEvents, startSite, startScenario, startExports];
+  const parts = [
+    startNotices,
+    startHeadline,
+    startLegend,
+    startMap,
+    startTabs,
+    startWorklist,
+    startAreas,
+    startStations,
+    startEvents,
+    startSite,
+    startScenario,
+    startExports,
+  ];
   for (const start of parts) start();
 });

@@ -12,7 +12,8 @@ const OVERDUE_MS = 30_000;
 
 function notice(name, values = {}, action = null) {
   return el(
-    `p.notice.${name}`, {},
+    `p.notice.${name}`,
+    {},
     el("strong", {}, t(`notice.${name}`)),
     el("span", {}, t(`notice.${name}.why`, values)),
     action && button(name, action.run, t(action.label)),
@@ -22,19 +23,31 @@ function notice(name, values = {}, action = null) {
 function otherEvent(name, event) {
   const label = event.summary?.max_intensity_class;
   const values = { time: moment(event.time), intensity: label ? intensityName(label) : "?" };
-  return notice(name, values, { label: "notice.open", run: () => openEvent(name === "newer" ? "" : event.id) });
+  return notice(name, values, {
+    label: "notice.open",
+    run: () => openEvent(name === "stronger" ? event.id : ""),
+  });
 }
 
-function aboutEvent(shown, { follow, stronger }) {
+function aboutEvent(shown, { follow, stronger }, synthetic) {
   const toLatest = { label: "notice.toLatest", run: () => openEvent(shown.id) };
-  const isNewer = follow && follow.id !== shown.id && (shown.kind === "scenario" || follow.time > shown.time);
+  const elsewhere = follow && follow.id !== shown.id;
+  const unfolding =
+    elsewhere &&
+    follow.kind === "real" &&
+    follow.confirmed &&
+    follow.status === "active" &&
+    (shown.kind !== "real" || follow.time > shown.time);
   return [
-    shown.kind !== "real" && notice(shown.kind),
+    // Made-up readings are no past earthquake, and have a banner of their own.
+    shown.kind !== "real" && !(shown.kind === "replay" && synthetic) && notice(shown.kind),
     shown.status === "cancelled" && notice("cancelled"),
     !shown.confirmed && notice("unconfirmed"),
     shown.summary?.basis === "hypocentre" && shown.kind !== "scenario" && notice("hypocentre"),
     state.revision && notice("revision", { number: shown.revision }, toLatest),
-    isNewer && otherEvent("newer", follow),
+    unfolding
+      ? otherEvent("unfolding", follow)
+      : elsewhere && follow.time > shown.time && otherEvent("newer", follow),
     stronger && follow?.id === shown.id && otherEvent("stronger", stronger),
   ];
 }
@@ -47,9 +60,11 @@ function draw() {
     overdue && !lost && notice("stale", { time: clock(outlook.waiting_since) }),
     trouble && notice("trouble", { detail: trouble }),
     missing && notice("missing", { id: missing }, { label: "events.follow", run: () => openEvent() }),
-    shown && aboutEvent(shown, outlook),
+    shown && aboutEvent(shown, outlook, synthetic),
     synthetic && notice("synthetic"),
-  ].flat().filter(Boolean);
+  ]
+    .flat()
+    .filter(Boolean);
   // Screen readers announce these, so they are only replaced when their words change.
   const holder = find("#notices");
   if (holder.textContent !== notices.map((each) => each.textContent).join("")) fill(holder, notices);

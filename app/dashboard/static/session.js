@@ -28,7 +28,11 @@ function draw() {
   const { me, refusal } = state;
   find("#screen").hidden = !me;
   find("#sign-in").hidden = me !== null;
-  const reason = refusal?.outage ? "signIn.unreachable" : refusal?.status === 403 ? "signIn.role" : "signIn.refused";
+  const reason = refusal?.outage
+    ? "signIn.unreachable"
+    : refusal?.status === 403
+      ? "signIn.role"
+      : "signIn.refused";
   find("#sign-in .error").textContent = refusal ? t(reason) : "";
   const label = t(hasKey() ? "signIn.out" : "signIn.submit");
   Object.assign(find("#account"), { textContent: label, title: me?.name ?? "" });

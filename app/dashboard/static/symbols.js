@@ -10,7 +10,8 @@ export const INK = "#14202e";
 export const RATINGS = ["very_high", "high", "low", "very_low", "not_assessed"];
 export const STATUSES = ["not_seen", "passable", "restricted", "closed"];
 
-const disc = (radius) => `M${8 - radius} 8a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0z`;
+const disc = (radius) =>
+  `M${8 - radius} 8a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0z`;
 
 /** In a box of 16: an `outline` to fill, and a `glyph` to stroke over it. */
 const SIGNS = {
@@ -28,7 +29,10 @@ const SIGNS = {
   healthy: { outline: "M2 2h12v12H2z", glyph: "M4.8 8.3 7 10.5l4.2-4.7", colour: "#146c43" },
   faulty: { outline: "M2 2h12v12H2z", glyph: "M8 4.7v3.8M8 11.2v.1", colour: "#c1121f" },
   unknown: { outline: "M3.5 3.5h9v9h-9z", colour: "#ffffff" },
-  epicentre: { outline: "M3.2 .8 8 5.6 12.8.8l2.4 2.4L10.4 8l4.8 4.8-2.4 2.4L8 10.4l-4.8 4.8-2.4-2.4L5.6 8 .8 3.2z", colour: "#e00016" },
+  epicentre: {
+    outline: "M3.2 .8 8 5.6 12.8.8l2.4 2.4L10.4 8l4.8 4.8-2.4 2.4L8 10.4l-4.8 4.8-2.4-2.4L5.6 8 .8 3.2z",
+    colour: "#e00016",
+  },
 };
 
 export const ratingColour = (rating) => state.chart.ratings[rating];

@@ -8,11 +8,16 @@ import ja from "./text/ja.js";
 
 const WORDS = { en, ja };
 const LOCALES = { en: "en-GB", ja: "ja-JP" };
-const AGE_UNITS = [["day", 86_400], ["hour", 3600], ["minute", 60]];
+const AGE_UNITS = [
+  ["day", 86_400],
+  ["hour", 3600],
+  ["minute", 60],
+];
 export const UNKNOWN = "—";
 
+/** A word that the service has and the page lacks shows as its key, rather than blanking a panel. */
 export function t(key, values = {}) {
-  return WORDS[state.lang][key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return (WORDS[state.lang][key] ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
 export const joined = (...parts) => parts.flat().filter(Boolean).join(" · ");
@@ -23,7 +28,11 @@ export function number(value, digits = 0) {
 }
 
 /** A measurement, with a decimal only while it is small. */
-export const amount = (value) => number(value, value > 0 && value < 10 ? 1 : 0);
+export const amount = (value) => number(value, value > 0 && value < 9.95 ? 1 : 0);
+
+/** Shortened from six figures, as "2.4M" or "240万", to fit a narrow column. */
+export const total = (value, write) =>
+  value < 100_000 ? write(value) : value.toLocaleString(state.lang, { notation: "compact" });
 
 export function percent(chance) {
   if (chance < 0.005) return "< 1 %";
@@ -72,7 +81,8 @@ export function ticking(time) {
 
 function translatePage() {
   document.documentElement.lang = state.lang;
-  for (const element of document.querySelectorAll("[data-text]")) element.textContent = t(element.dataset.text);
+  for (const element of document.querySelectorAll("[data-text]"))
+    element.textContent = t(element.dataset.text);
   for (const element of document.querySelectorAll("[data-label]")) {
     element.setAttribute("aria-label", t(element.dataset.label));
     if (element.matches("input")) element.placeholder = t(element.dataset.label);

@@ -16,7 +16,8 @@ const HATCHES = {
   cross: (x, y) => (x + y) % HATCH_PERIOD === 0 || x === y,
 };
 
-export const classStyles = (scale) => scale.colours.map((colour, index) => ({ colour, hatch: scale.hatches[index] }));
+export const classStyles = (scale) =>
+  scale.colours.map((colour, index) => ({ colour, hatch: scale.hatches[index] }));
 
 /** Every code's pixel at every place in the hatch square, so that painting is one look-up. */
 function palette(styles) {
@@ -31,7 +32,11 @@ function palette(styles) {
 }
 
 export function swatch(style) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: 22, height: 14, className: "swatch" });
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: 22,
+    height: 14,
+    className: "swatch",
+  });
   const colours = palette([style]);
   const image = new ImageData(canvas.width, canvas.height);
   const pixels = new Uint32Array(image.data.buffer);
@@ -43,8 +48,10 @@ export function swatch(style) {
   return canvas;
 }
 
-const columnAt = ({ bounds: [west, , east], columns }, lon) => Math.floor(((lon - west) / (east - west)) * columns);
-const rowAt = ({ bounds: [, south, , north], rows }, lat) => Math.floor(((north - lat) / (north - south)) * rows);
+const columnAt = ({ bounds: [west, , east], columns }, lon) =>
+  Math.floor(((lon - west) / (east - west)) * columns);
+const rowAt = ({ bounds: [, south, , north], rows }, lat) =>
+  Math.floor(((north - lat) / (north - south)) * rows);
 
 export function hasCell(raster, { lat, lng }) {
   if (!raster.bounds) return false;
@@ -56,12 +63,15 @@ export function hasCell(raster, { lat, lng }) {
 export function paintCells(view, rasters, layer, scale) {
   const image = view.context.createImageData(view.width, view.height);
   const colours = palette([null, NO_VALUE, ...classStyles(scale)]);
-  for (const raster of rasters) resample(view, raster, raster.arrays[layer], colours, new Uint32Array(image.data.buffer));
+  for (const raster of rasters)
+    resample(view, raster, raster.arrays[layer], colours, new Uint32Array(image.data.buffer));
   view.context.putImageData(image, 0, 0);
 }
 
 function resample({ width, height, left, top, scale }, raster, codes, colours, pixels) {
-  const columns = Int32Array.from({ length: width }, (_, x) => columnAt(raster, ((left + x + 0.5) / scale) * 360 - 180));
+  const columns = Int32Array.from({ length: width }, (_, x) =>
+    columnAt(raster, ((left + x + 0.5) / scale) * 360 - 180),
+  );
   const hatchColumns = Int32Array.from({ length: width }, (_, x) => (x % HATCH_PERIOD) * 256);
   const inside = (column) => column >= 0 && column < raster.columns;
   const [first, last] = [columns.findIndex(inside), columns.findLastIndex(inside)];
@@ -69,6 +79,7 @@ function resample({ width, height, left, top, scale }, raster, codes, colours, p
     const row = rowAt(raster, latitudeAt((top + y + 0.5) / scale));
     if (row < 0 || row >= raster.rows) continue;
     const [from, to, hatchRow] = [row * raster.columns, y * width, (y % HATCH_PERIOD) * HATCH_PERIOD * 256];
-    for (let x = first; x <= last; x += 1) pixels[to + x] = colours[hatchRow + hatchColumns[x] + codes[from + columns[x]]];
+    for (let x = first; x <= last; x += 1)
+      pixels[to + x] = colours[hatchRow + hatchColumns[x] + codes[from + columns[x]]];
   }
 }

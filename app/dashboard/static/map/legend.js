@@ -9,10 +9,13 @@ import { NO_VALUE, classStyles, swatch } from "./cells.js";
 import { roadStrokes } from "./lines.js";
 
 const hidden = () => state.hide.split(",").filter(Boolean);
-export const shows = (overlay) => !hidden().includes(overlay);
+/** No station has anything to say about a scenario. */
+const applies = (overlay) => overlay !== "stations" || state.shown?.kind !== "scenario";
+export const shows = (overlay) => applies(overlay) && !hidden().includes(overlay);
 
 /** Liquefaction of the land is a rating of cells, so a region without them does not offer it. */
-const layers = () => Object.keys(state.chart.scales).filter((layer) => layer !== "rating" || state.basemap?.sites.cells);
+const layers = () =>
+  Object.keys(state.chart.scales).filter((layer) => layer !== "rating" || state.basemap?.sites.cells);
 export const chosenLayer = () => (layers().includes(state.layer) ? state.layer : "intensity");
 
 const item = (picture, text) => el("span.labelled", {}, picture, text);
@@ -24,14 +27,23 @@ function scaleKey(layer) {
     const classes = styles.map((style, index) => item(swatch(style), t(`rating.${scale.labels[index]}`)));
     return [...classes.reverse(), item(swatch(NO_VALUE), t("rating.not_assessed"))];
   }
-  const step = ({ colour }, index) => el("span", { style: { background: colour, color: inkOn(colour) } },
-    layer === "intensity" ? intensityName(scale.labels[index]) : scale.labels[index]);
+  const step = ({ colour }, index) =>
+    el(
+      "span",
+      { style: { background: colour, color: inkOn(colour) } },
+      layer === "intensity" ? intensityName(scale.labels[index]) : scale.labels[index],
+    );
   return [el("span.ramp", {}, styles.map(step)), item(swatch(NO_VALUE), t("legend.noValue"))];
 }
 
 function roadKey(rating) {
-  const line = ({ colour, width, dashes = [] }) =>
-    ({ d: "M4 8h20", stroke: colour, "stroke-width": width, "stroke-linecap": "round", "stroke-dasharray": dashes.join(" ") });
+  const line = ({ colour, width, dashes = [] }) => ({
+    d: "M4 8h20",
+    stroke: colour,
+    "stroke-width": width,
+    "stroke-linecap": "round",
+    "stroke-dasharray": dashes.join(" "),
+  });
   const picture = svg("0 0 28 16", ...roadStrokes(rating).map(line));
   picture.classList.add("wide");
   return item(picture, t(`rating.${rating}`));
@@ -39,8 +51,12 @@ function roadKey(rating) {
 
 function stationKey() {
   if (!state.picture) return HEALTHS.toReversed().map((health) => item(icon(health), t(`health.${health}`)));
+  const heard = state.picture.stations.filter((station) => station.observed_class);
   return [
-    item(intensityBadge("4"), t("legend.observed")),
+    heard.some((station) => station.observed_intensity !== null) &&
+      item(intensityBadge("4"), t("legend.observed")),
+    heard.some((station) => station.observed_intensity === null) &&
+      item(el("span.converted", {}, intensityBadge("4")), t("legend.converted")),
     item(icon("unknown"), t("station.silent")),
     item(icon("silent"), t("station.dark")),
     item(icon("rejected"), t("station.rejected")),
@@ -49,38 +65,60 @@ function stationKey() {
 
 function toggle(overlay, label = `overlay.${overlay}`) {
   const onchange = ({ target }) =>
-    update({ hide: [...hidden().filter((each) => each !== overlay), ...(target.checked ? [] : [overlay])].join(",") });
-  return el("label", {}, el("input", { type: "checkbox", "data-id": overlay, checked: shows(overlay), onchange }), t(label));
+    update({
+      hide: [...hidden().filter((each) => each !== overlay), ...(target.checked ? [] : [overlay])].join(","),
+    });
+  return el(
+    "label",
+    {},
+    el("input", { type: "checkbox", "data-id": overlay, checked: shows(overlay), onchange }),
+    t(label),
+  );
 }
 
 function drawLegend() {
   const { basemap, picture, chart, shown } = state;
   if (!basemap) return;
-  const { sections, bridges } = basemap.sites;
+  const { sections } = basemap.sites;
   const row = (head, ...keys) => [el("div.head", {}, head), el("div.keys", {}, keys)];
   const structures = picture && ["bridges", "tanks", "points"].some((layer) => layer in picture.tallies);
-  const onlyBridges = bridges > 0 && structures && !("tanks" in picture.tallies || "points" in picture.tallies);
-  fill(find("#legend"),
+  const onlyBridges = structures && !("tanks" in picture.tallies || "points" in picture.tallies);
+  fill(
+    find("#legend"),
     picture && row(t(`legend.${chosenLayer()}`), scaleKey(chosenLayer())),
-    sections > 0 && row(toggle("roads", picture ? "overlay.roads" : "overlay.plainRoads"), picture && RATINGS.map(roadKey)),
-    structures && row(toggle("bridges", onlyBridges ? "overlay.bridges" : "overlay.structures"),
-      RATINGS.map((rating) => item(icon(rating), t(`rating.${rating}`)))),
-    row(toggle("stations"), stationKey()),
-    row(basemap.areas.length > 0 && toggle("names"),
+    sections > 0 &&
+      row(toggle("roads", picture ? "overlay.roads" : "overlay.plainRoads"), picture && RATINGS.map(roadKey)),
+    structures &&
+      row(
+        toggle("bridges", onlyBridges ? "overlay.bridges" : "overlay.structures"),
+        RATINGS.map((rating) => item(icon(rating), t(`rating.${rating}`))),
+      ),
+    applies("stations") && row(toggle("stations"), stationKey()),
+    row(
+      basemap.areas.length > 0 && toggle("names"),
       shown?.origin && item(icon("epicentre"), t("legend.epicentre")),
       picture && item(el("span.rank", {}, "1"), t("legend.rank")),
-      chart.tiles && [toggle("tiles"), el("small", {}, chart.tiles.credit)]),
+      chart.tiles && [toggle("tiles"), el("small", {}, chart.tiles.credit)],
+    ),
   );
 }
 
 function drawLayers() {
-  const choice = (layer) => el("button", {
-    type: "button", "data-id": layer, "aria-pressed": String(layer === chosenLayer()), onclick: () => update({ layer }),
-  }, t(`layer.${layer}`));
+  const choice = (layer) =>
+    el(
+      "button",
+      {
+        type: "button",
+        "data-id": layer,
+        "aria-pressed": String(layer === chosenLayer()),
+        onclick: () => update({ layer }),
+      },
+      t(`layer.${layer}`),
+    );
   fill(find("#layers"), state.picture && layers().map(choice));
 }
 
 export function startLegend() {
   watch(["layer", "picture", "basemap", "lang"], drawLayers);
-  watch(["layer", "picture", "basemap", "hide", "lang"], drawLegend);
+  watch(["layer", "picture", "basemap", "hide", "shown", "lang"], drawLegend);
 }

@@ -11,15 +11,24 @@ const ROAD_STYLES = {
   very_high: { width: 4.4, casing: "#ffffff", edge: INK },
 };
 
+/** Further out, a nation's roads would cover its map. */
+const EVERY_ROAD_FROM_PIXELS_PER_KM = 0.8;
+
 /** One path of the wanted lines that are in view, leaving out steps too small to see. */
 export function trace({ scale, left, top, width, height }, lines, wanted = () => true) {
   const { x, y, starts, boxes, count } = lines;
-  const [west, north, east, south] = [left / scale, top / scale, (left + width) / scale, (top + height) / scale];
+  const [west, north, east, south] = [
+    left / scale,
+    top / scale,
+    (left + width) / scale,
+    (top + height) / scale,
+  ];
   const path = new Path2D();
   let [penX, penY] = [NaN, NaN];
   for (let line = 0; line < count; line += 1) {
     const box = 4 * line;
-    if (boxes[box] > east || boxes[box + 1] > south || boxes[box + 2] < west || boxes[box + 3] < north) continue;
+    if (boxes[box] > east || boxes[box + 1] > south || boxes[box + 2] < west || boxes[box + 3] < north)
+      continue;
     if (!wanted(line)) continue;
     for (let at = starts[line]; at < starts[line + 1]; at += 1) {
       const nextX = x[at] * scale - left;
@@ -71,8 +80,10 @@ export function paintRoads(view, roads, ratingOf) {
   if (!ratingOf) return stroke(view, trace(view, roads), "#5b6776", 1.3);
   const weight = Math.min(1.35, 0.55 + view.pixelsPerKm / 14);
   for (const rating of Object.keys(ROAD_STYLES)) {
+    if (rating === "very_low" && view.pixelsPerKm < EVERY_ROAD_FROM_PIXELS_PER_KM) continue;
     const path = trace(view, roads, (section) => ratingOf(section) === rating);
-    for (const { colour, width, dashes } of roadStrokes(rating)) stroke(view, path, colour, width * weight, dashes);
+    for (const { colour, width, dashes } of roadStrokes(rating))
+      stroke(view, path, colour, width * weight, dashes);
   }
 }
 
@@ -81,7 +92,13 @@ export function nearestRoad({ x, y, starts, boxes, count }, [atX, atY], reach) {
   let [nearest, least] = [-1, reach];
   for (let line = 0; line < count; line += 1) {
     const box = 4 * line;
-    if (boxes[box] > atX + reach || boxes[box + 1] > atY + reach || boxes[box + 2] < atX - reach || boxes[box + 3] < atY - reach) continue;
+    if (
+      boxes[box] > atX + reach ||
+      boxes[box + 1] > atY + reach ||
+      boxes[box + 2] < atX - reach ||
+      boxes[box + 3] < atY - reach
+    )
+      continue;
     for (let at = starts[line]; at < starts[line + 1] - 1; at += 1) {
       const [stepX, stepY, offX, offY] = [x[at + 1] - x[at], y[at + 1] - y[at], atX - x[at], atY - y[at]];
       const along = Math.max(0, Math.min(1, (offX * stepX + offY * stepY) / (stepX ** 2 + stepY ** 2) || 0));

@@ -10,7 +10,7 @@ import { chosenLayer, shows } from "./legend.js";
 import { nearestRoad, paintBoundaries, paintLand, paintRoads } from "./lines.js";
 import { paintPointers } from "./pointers.js";
 import { project, worldX, worldY } from "./projection.js";
-import { addSheet } from "./sheet.js";
+import { addSheet, pageUnit } from "./sheet.js";
 import { paintDiscs, paintSites, ratingsOf } from "./sites.js";
 import { startViewpoint } from "./viewpoint.js";
 
@@ -41,7 +41,7 @@ function paintFeatures(view) {
   const { rings, roads, sites } = shapes();
   paintBoundaries(view, rings);
   if (shows("roads")) paintRoads(view, roads, state.picture && ratingsOf("sections"));
-  Object.assign(drawn, { view, sites: paintSites(view, sites, shows) });
+  Object.assign(drawn, { view, sites: paintSites(view, sites) });
 }
 
 function addSheets(map) {
@@ -49,9 +49,12 @@ function addSheets(map) {
     land: [["hide"], (view) => (state.chart.tiles && shows("tiles")) || paintLand(view, shapes().rings)],
     field: [["picture", "closeUp", "layer"], paintField],
     features: [["picture", "hide", "quietNetwork"], paintFeatures],
-    pointers: [["picture", "shown", "worklist", "detail", "area", "hide", "lang"], (view) => {
-      drawn.pointers = paintPointers(view, shapes(), drawn.sites);
-    }],
+    pointers: [
+      ["picture", "shown", "worklist", "detail", "area", "hide", "lang"],
+      (view) => {
+        drawn.pointers = paintPointers(view, shapes(), drawn.sites);
+      },
+    ],
   };
   for (const [name, [keys, paint]] of Object.entries(sheets)) {
     const repaint = addSheet(map, name, paint, { sharp: name === "features" || name === "pointers" });
@@ -64,14 +67,18 @@ function addSheets(map) {
 async function fetchCloseUp(map) {
   const { picture, centre } = state;
   if (!centre || !(picture?.cells.step > 1) || !state.at) return update({ closeUp: null });
-  const closeUp = await getParcel(atlasUrl("cells", { box: map.getBounds().pad(0.15).toBBoxString().split(",") }, picture));
+  const closeUp = await getParcel(
+    atlasUrl("cells", { box: map.getBounds().pad(0.15).toBBoxString().split(",") }, picture),
+  );
   if (centre === state.centre) update({ closeUp: { ...closeUp, of: picture } });
 }
 
 function markAt(marks, [x, y]) {
   const { scale, left, top, unit } = drawn.view;
   const distance = (mark) => Math.hypot(mark.x + left - x * scale, mark.y + top - y * scale);
-  return marks.filter((mark) => distance(mark) < CLICK_REACH * unit).sort((a, b) => distance(a) - distance(b))[0];
+  return marks
+    .filter((mark) => distance(mark) < CLICK_REACH * unit)
+    .sort((a, b) => distance(a) - distance(b))[0];
 }
 
 async function choose({ latlng }) {
@@ -81,10 +88,14 @@ async function choose({ latlng }) {
   const pointer = markAt(drawn.pointers, at);
   if (pointer) return update({ site: pointer.entry.site ?? "" });
   const mark = markAt(drawn.sites, at);
-  const section = shows("roads") ? nearestRoad(shapes().roads, at, (0.6 * CLICK_REACH * drawn.view.unit) / drawn.view.scale) : -1;
-  const query = mark ? { layer: mark.layer, row: mark.row }
-    : section >= 0 ? { layer: "sections", row: section }
-    : hasCell(picture.cells, latlng) && { layer: "cells", lat: latlng.lat, lon: latlng.wrap().lng };
+  const section = shows("roads")
+    ? nearestRoad(shapes().roads, at, (0.6 * CLICK_REACH * drawn.view.unit) / drawn.view.scale)
+    : -1;
+  const query = mark
+    ? { layer: mark.layer, row: mark.row }
+    : section >= 0
+      ? { layer: "sections", row: section }
+      : hasCell(picture.cells, latlng) && { layer: "cells", lat: latlng.lat, lon: latlng.wrap().lng };
   const found = query && (await getJson(atlasUrl("site", query, picture)));
   update({ site: found ? `${found.layer}:${found.site.id}` : "" });
 }
@@ -92,7 +103,8 @@ async function choose({ latlng }) {
 function addTiles(map) {
   const tiles = new TileLayer(state.chart.tiles.url, { referrerPolicy: "origin" });
   watch(["hide", "centre"], () => {
-    if (state.centre) (shows("tiles") ? map.addLayer(tiles) : map.removeLayer(tiles));
+    if (!shows("tiles")) map.removeLayer(tiles);
+    else if (state.centre) map.addLayer(tiles);
     find("#map").classList.toggle("tiled", shows("tiles"));
   });
 }
@@ -100,8 +112,10 @@ function addTiles(map) {
 export function startMap() {
   const options = { zoomControl: false, attributionControl: false, zoomSnap: 0.1, minZoom: 2, maxZoom: 16 };
   const map = new LeafletMap(find("#map"), options);
-  const unreached = onProblem((problem) => update(problem.outage ? { lost: true } : { trouble: problem.message }));
-  new Control.Scale({ imperial: false }).addTo(map);
+  const unreached = onProblem((problem) =>
+    update(problem.outage ? { lost: true } : { trouble: problem.message }),
+  );
+  new Control.Scale({ imperial: false, maxWidth: 110 * pageUnit() }).addTo(map);
   if (state.chart.tiles) addTiles(map);
   addSheets(map);
   startViewpoint(map);
@@ -109,7 +123,8 @@ export function startMap() {
   watch(["centre", "picture"], () => fetchCloseUp(map).catch(unreached));
   watch(["shown", "picture", "basemap"], () => {
     const { shown, picture, basemap } = state;
-    const current = basemap && (shown?.summary ? `${shown.id}/${shown.revision}` : undefined) === picture?.name;
+    const current =
+      basemap && (shown?.summary ? `${shown.id}/${shown.revision}` : undefined) === picture?.name;
     find("#map").setAttribute("aria-busy", String(!current));
     find("#map").classList.toggle("other-event", Boolean(picture) && picture.id !== shown?.id);
   });

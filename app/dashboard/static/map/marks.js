@@ -24,7 +24,8 @@ export class Space {
     const [left, top, right, bottom] = this.#squares(x, y, width, height);
     if (left < 0 || top < 0 || right > this.columns || bottom > this.rows) return false;
     for (let row = top; row < bottom; row += 1) {
-      for (let column = left; column < right; column += 1) if (this.taken[row * this.columns + column]) return false;
+      for (let column = left; column < right; column += 1)
+        if (this.taken[row * this.columns + column]) return false;
     }
     this.take(x, y, width, height);
     return true;
@@ -33,12 +34,18 @@ export class Space {
   take(x, y, width, height = width) {
     const [left, top, right, bottom] = this.#squares(x, y, width, height);
     for (let row = Math.max(top, 0); row < bottom && right > 0; row += 1) {
-      this.taken.fill(1, row * this.columns + Math.max(left, 0), row * this.columns + Math.min(right, this.columns));
+      this.taken.fill(
+        1,
+        row * this.columns + Math.max(left, 0),
+        row * this.columns + Math.min(right, this.columns),
+      );
     }
   }
 
   #squares(x, y, width, height) {
-    return [x - width / 2, y - height / 2, x + width / 2, y + height / 2].map((edge) => Math.round(edge / this.grain));
+    return [x - width / 2, y - height / 2, x + width / 2, y + height / 2].map((edge) =>
+      Math.round(edge / this.grain),
+    );
   }
 }
 
@@ -63,7 +70,11 @@ export function drawTile({ context, unit }, text, x, y, { size, colour, radius =
   const [width, height] = [Math.max(size * unit, context.measureText(text).width + 4 * unit), size * unit];
   context.beginPath();
   context.roundRect(x - width / 2, y - height / 2, width, height, radius * unit);
-  Object.assign(context, { fillStyle: colour, strokeStyle: edge, lineWidth: (edge === INK ? 1 : 1.6) * unit });
+  Object.assign(context, {
+    fillStyle: colour,
+    strokeStyle: edge,
+    lineWidth: (edge === INK ? 1 : 1.6) * unit,
+  });
   context.fill();
   context.stroke();
   context.fillStyle = inkOn(colour);

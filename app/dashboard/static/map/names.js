@@ -4,9 +4,23 @@ import { routeName } from "../naming.js";
 import { state } from "../state.js";
 import { drawLabel, drawTile, eachInView, setFont } from "./marks.js";
 
-/** The hardest-hit areas are named however small they are; others, once they are this many pixels wide. */
+/** The hardest-hit areas are named however small they are; others, once this wide and wider than their names. */
 const HARDEST_HIT = 6;
 const AREA_WIDTH = 62;
+/** Where a name may stand: across in its own widths, and down in pixels. Only the hardest hit goes far. */
+const SHIFTS = [
+  [0, 0],
+  [0, 12],
+  [0, -12],
+  [0.7, 0],
+  [-0.7, 0],
+  [0, 20],
+  [0, -20],
+  [0.7, 14],
+  [-0.7, 14],
+  [0.7, -14],
+  [-0.7, -14],
+];
 const ROUTES_FROM_PIXELS_PER_KM = 9;
 const ROUTE_REPEAT = 320;
 
@@ -19,8 +33,12 @@ export function paintAreaNames(view, space) {
   for (const area of named.sort((a, b) => worst.has(b.id) - worst.has(a.id) || b.km - a.km)) {
     const [x, y] = view.pixel(area.lat, area.lon);
     const width = context.measureText(area.name).width + 6 * unit;
-    const shift = [0, 12, -12].find((step) => space.claim(x, y + step * unit, width, 15 * unit));
-    if (shift !== undefined) drawLabel(view, area.name, x, y + shift * unit);
+    if (!worst.has(area.id) && 1.15 * width > area.km * pixelsPerKm) continue;
+    const shifts = area.id === picture?.areas[0].id ? SHIFTS : SHIFTS.slice(0, 3);
+    const spot = shifts
+      .map(([across, down]) => [x + across * width, y + down * unit])
+      .find((each) => space.claim(...each, width, 15 * unit));
+    if (spot) drawLabel(view, area.name, ...spot);
   }
 }
 
@@ -32,7 +50,11 @@ export function paintRouteNames(view, space, sections) {
   setFont(view, 10.5);
   eachInView(view, sections, (row, x, y) => {
     const route = arrays["sections.route"][row];
-    if (!routes[route] || placed[route].some(([atX, atY]) => Math.hypot(x - atX, y - atY) < ROUTE_REPEAT * unit)) return;
+    if (
+      !routes[route] ||
+      placed[route].some(([atX, atY]) => Math.hypot(x - atX, y - atY) < ROUTE_REPEAT * unit)
+    )
+      return;
     const name = routeName(routes[route]);
     const width = context.measureText(name).width + 8 * unit;
     // Beside the road, so that the name hides no rating.

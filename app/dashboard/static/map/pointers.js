@@ -36,7 +36,11 @@ function paintChosen(view, { rings, roads }) {
     stroke(view, path, CHOSEN, width);
   };
   const areaRow = basemap.areas.findIndex(({ id }) => id === area);
-  if (areaRow >= 0) outline(trace(view, rings, (ring) => rings.area[ring] === areaRow), 2);
+  if (areaRow >= 0)
+    outline(
+      trace(view, rings, (ring) => rings.area[ring] === areaRow),
+      2,
+    );
   if (!detail?.site) return;
   if (detail.layer === "sections" && state.picture) {
     const [[first, last], ratingOf] = [detail.entry.rows, ratingsOf("sections")];
@@ -52,12 +56,17 @@ function paintChosen(view, { rings, roads }) {
 /** Each pin stands a little way off, where there is room, so that close neighbours can all be read. */
 function placePins(view, space) {
   const count = Math.min(PINS, view.width / (WIDTH_PER_PIN * view.unit));
-  const pins = state.worklist.entries.filter((entry) => entry.rank).slice(0, count)
+  const pins = state.worklist.entries
+    .filter((entry) => entry.rank)
+    .slice(0, count)
     .map((entry) => ({ entry, foot: pixelOf(view, entry) }));
   for (const { foot } of pins) space.take(...foot, 10 * view.unit);
   return pins.flatMap(({ entry, foot }) => {
     for (let attempt = 0; attempt < 48; attempt += 1) {
-      const [length, turn] = [(26 + 20 * Math.floor(attempt / 12)) * view.unit, ((attempt - 2) * Math.PI) / 6];
+      const [length, turn] = [
+        (26 + 20 * Math.floor(attempt / 12)) * view.unit,
+        ((attempt - 2) * Math.PI) / 6,
+      ];
       const [x, y] = [foot[0] + length * Math.cos(turn), foot[1] + length * Math.sin(turn)];
       if (space.claim(x, y, 21 * view.unit)) return [{ entry, foot, x, y }];
     }

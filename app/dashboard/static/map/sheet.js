@@ -7,10 +7,16 @@ import { worldX, worldY } from "./projection.js";
 /** Painted beyond each edge, as a share of the map's size, so that a drag does not show blank paper. */
 const MARGIN = 0.15;
 
+/** Signs grow with the page's type, which grows with the screen. */
+export const pageUnit = () => parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+
 /** `paint(view)` draws in CSS pixels: world x lies at `x * view.scale - view.left`. Returns "repaint". */
 export function addSheet(map, name, paint, { sharp = true } = {}) {
   const canvas = Object.assign(document.createElement("canvas"), { id: `sheet-${name}` });
-  const overlay = new SVGOverlay(canvas, [[0, 0], [0, 0]]).addTo(map);
+  const overlay = new SVGOverlay(canvas, [
+    [0, 0],
+    [0, 0],
+  ]).addTo(map);
 
   return function repaint() {
     const size = map.getSize();
@@ -28,9 +34,13 @@ export function addSheet(map, name, paint, { sharp = true } = {}) {
     context.lineJoin = context.lineCap = "round";
     const scale = 256 * 2 ** map.getZoom();
     paint({
-      context, scale, left: corner.x, top: corner.y, width: extent.x, height: extent.y,
-      // Signs grow with the page's type, which grows with the screen.
-      unit: parseFloat(getComputedStyle(document.documentElement).fontSize) / 16,
+      context,
+      scale,
+      left: corner.x,
+      top: corner.y,
+      width: extent.x,
+      height: extent.y,
+      unit: pageUnit(),
       pixelsPerKm: scale / (40_075 * Math.cos((map.getCenter().lat * Math.PI) / 180)),
       pixel: (lat, lon) => [worldX(lon) * scale - corner.x, worldY(lat) * scale - corner.y],
     });

@@ -3,6 +3,7 @@
 import { HEALTHS } from "../panels/stations.js";
 import { state } from "../state.js";
 import { FIRST_CLASS, NO_VALUE } from "./cells.js";
+import { shows } from "./legend.js";
 import { Space, drawSign, drawTile, eachInView, setFont } from "./marks.js";
 
 const STRUCTURES = ["bridges", "tanks", "points"];
@@ -11,6 +12,8 @@ const DRAWN_FROM = { very_high: 0, high: 0, not_assessed: 0, low: 6, very_low: 1
 const PLAIN_POINTS_FROM = 25;
 /** In its own widths: packed any closer, the stations of a small map would hide the map. */
 const STATION_ROOM = 1.7;
+/** The corner radius of a station whose intensity is converted from its PGA and SI. */
+const ROUND = 20;
 
 /** Names each site's rating, or gives undefined for a site that is not meant to have one. */
 export function ratingsOf(layer) {
@@ -22,7 +25,9 @@ export function ratingsOf(layer) {
 function structureMarks(view, sites) {
   const size = Math.min(17, 10 + view.pixelsPerKm / 2);
   const byRating = Object.fromEntries([...Object.keys(DRAWN_FROM), undefined].map((rating) => [rating, []]));
-  const [space, crowd] = [new Space(view), 0.7 * size * view.unit];
+  // From afar they stand apart, so that the shaking shows between them; close to, they may touch.
+  const room = Math.max(0.7, 2 - view.pixelsPerKm / 4) * size * view.unit;
+  const space = new Space(view);
   const plainFrom = state.basemap.sites.cells ? PLAIN_POINTS_FROM : 0;
   for (const layer of STRUCTURES) {
     const ratingOf = ratingsOf(layer);
@@ -31,35 +36,50 @@ function structureMarks(view, sites) {
       if (view.pixelsPerKm >= (DRAWN_FROM[rating] ?? plainFrom)) byRating[rating].push({ layer, row, x, y });
     });
   }
-  return Object.entries(byRating).flatMap(([rating, marks]) => marks
-    .filter(({ x, y }) => space.claim(x, y, crowd))
-    .map((mark) => ({ ...mark, size, sign: rating in DRAWN_FROM ? rating : "unknown" })));
+  return Object.entries(byRating).flatMap(([rating, marks]) =>
+    marks
+      .filter(({ x, y }) => space.claim(x, y, room))
+      .map((mark) => ({ ...mark, size, sign: rating in DRAWN_FROM ? rating : "unknown" })),
+  );
 }
 
 function stationMark(row) {
   const { picture, network, basemap, chart } = state;
   if (!picture) {
     // The network's rows are the region's, unless a new region has gone live since this map was fetched.
-    const health = (basemap.checksum === state.outlook.region.checksum && network.stations[row]?.health) || "unknown";
+    const health =
+      (basemap.checksum === state.outlook.region.checksum && network.stations[row]?.health) || "unknown";
     return { sign: health, order: HEALTHS.indexOf(health) };
   }
-  const { status, observed_class: label, observed_intensity, silent_in_strong_shaking } = picture.stations[row];
+  const {
+    status,
+    observed_class: label,
+    intensity,
+    observed_intensity,
+    silent_in_strong_shaking,
+  } = picture.stations[row];
   if (status === "rejected") return { sign: status, order: -20 };
-  if (status === "silent") return silent_in_strong_shaking ? { sign: status, order: -20 } : { sign: "unknown", order: 20 };
+  if (status === "silent")
+    return silent_in_strong_shaking ? { sign: status, order: -20 } : { sign: "unknown", order: 20 };
   const { labels, colours } = chart.scales.intensity;
-  return { label, colour: colours[labels.indexOf(label)] ?? NO_VALUE.colour, order: -observed_intensity };
+  const radius = observed_intensity === null ? ROUND : 2;
+  return { label, radius, colour: colours[labels.indexOf(label)] ?? NO_VALUE.colour, order: -intensity };
 }
 
 function stationMarks(view, stations) {
   const space = new Space(view);
   const size = Math.min(18, 12 + view.pixelsPerKm / 2);
   const marks = [];
-  eachInView(view, stations, (row, x, y) => marks.push({ layer: "stations", row, x, y, size, ...stationMark(row) }));
-  return marks.sort((a, b) => a.order - b.order).filter(({ x, y }) => space.claim(x, y, STATION_ROOM * size * view.unit));
+  eachInView(view, stations, (row, x, y) =>
+    marks.push({ layer: "stations", row, x, y, size, ...stationMark(row) }),
+  );
+  return marks
+    .sort((a, b) => a.order - b.order)
+    .filter(({ x, y }) => space.claim(x, y, STATION_ROOM * size * view.unit));
 }
 
 /** Returns the marks drawn, most urgent first, for telling what a click meant. */
-export function paintSites(view, sites, shows) {
+export function paintSites(view, sites) {
   const stations = shows("stations") ? stationMarks(view, sites.stations) : [];
   const structures = shows("bridges") && state.picture ? structureMarks(view, sites) : [];
   const marks = [...stations, ...structures];
@@ -77,7 +97,9 @@ export function paintDiscs(view, sites, layer, scale) {
   const discs = [null, NO_VALUE.colour, ...scale.colours].map((colour) => ({ colour, places: new Map() }));
   for (const [name, places] of Object.entries(sites)) {
     const codes = state.picture.arrays[`${name}.${layer}`];
-    eachInView(view, places, (row, x, y) => discs[codes[row]].places.set((x >> 2) * 65_536 + (y >> 2), [x, y]));
+    eachInView(view, places, (row, x, y) =>
+      discs[codes[row]].places.set((x >> 2) * 65_536 + (y >> 2), [x, y]),
+    );
   }
   for (const { colour, places } of discs.slice(FIRST_CLASS - 1)) {
     context.fillStyle = colour;

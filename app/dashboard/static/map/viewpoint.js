@@ -18,9 +18,17 @@ function addButtons(map) {
     "map.out": ["M3 8h10", () => map.zoomOut()],
     "map.whole": ["M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10", () => update({ at: "" })],
   };
-  const holder = el("div.map-buttons", {}, Object.entries(actions).map(([label, [d, onclick]]) =>
-    el("button", { type: "button", "data-label": label, "aria-label": t(label), onclick },
-      svg("0 0 16 16", { d, stroke: "currentColor", "stroke-width": 1.8 }))));
+  const holder = el(
+    "div.map-buttons",
+    {},
+    Object.entries(actions).map(([label, [d, onclick]]) =>
+      el(
+        "button",
+        { type: "button", "data-label": label, "aria-label": t(label), onclick },
+        svg("0 0 16 16", { d, stroke: "currentColor", "stroke-width": 1.8 }),
+      ),
+    ),
+  );
   DomEvent.disableClickPropagation(holder);
   Object.assign(new Control({ position: "topleft" }), { onAdd: () => holder }).addTo(map);
 }
@@ -39,14 +47,18 @@ function addEpicentrePointer(map) {
     arrow.style.rotate = `${Math.atan2(y, x)}rad`;
     const km = number(map.distance(map.getCenter(), epicentre) / 1000);
     const onclick = () => map.fitBounds(boundsOf(state.basemap.box).extend(epicentre).pad(0.08));
-    return fill(holder, el("button.pointer", { type: "button", onclick }, arrow, t("map.epicentreAway", { km })));
+    return fill(
+      holder,
+      el("button.pointer", { type: "button", onclick }, arrow, t("map.epicentreAway", { km })),
+    );
   });
 }
 
 function lookAt(map, { area, lat, lon }) {
   const box = state.basemap.areas.find(({ id }) => id === area)?.box;
   if (box) map.fitBounds(boundsOf(box).pad(0.25), { maxZoom: 13 });
-  else if (lat != null) map.setView([lat, near(lon, state.basemap.centre_lon)], Math.max(map.getZoom(), SITE_ZOOM));
+  else if (lat != null)
+    map.setView([lat, near(lon, state.basemap.centre_lon)], Math.max(map.getZoom(), SITE_ZOOM));
   find("#atlas").scrollIntoView({ block: "start" });
 }
 
@@ -59,7 +71,8 @@ export function startViewpoint(map) {
     steering = true;
     map.invalidateSize(STILL);
     const [lat, lon, zoom] = state.at.split(",").map(parseFloat);
-    if (![lat, lon, zoom].every(Number.isFinite)) map.fitBounds(boundsOf(state.basemap.box), { ...STILL, padding: [10, 10], maxZoom: 13 });
+    if (![lat, lon, zoom].every(Number.isFinite))
+      map.fitBounds(boundsOf(state.basemap.box), { ...STILL, padding: [10, 10], maxZoom: 13 });
     else if (state.at !== written) map.setView([lat, near(lon, state.basemap.centre_lon)], zoom, STILL);
     steering = false;
   }

@@ -20,30 +20,50 @@ async function load() {
     cursor = answer.next;
   }
   const { revisions } = shown ? await getJson(url(["events", shown.id, "revisions"])) : { revisions: [] };
-  if (shown === state.shown) updateData({ past: { events, more: cursor !== null, revisions, of: shown?.id } });
+  if (shown === state.shown)
+    updateData({ past: { events, more: cursor !== null, revisions, of: shown?.id } });
 }
 
 function revisionRow({ revision, created_at, stations_reporting }, index) {
   const attributes = {
-    type: "button", "data-id": `revision:${revision}`, "aria-current": revision === state.shown.revision && "true",
+    type: "button",
+    "data-id": `revision:${revision}`,
+    "aria-current": revision === state.shown.revision && "true",
     onclick: () => openEvent(state.shown.id, index === 0 ? "" : revision),
   };
-  return el("li", {}, el("button", attributes,
-    el("b", {}, t("headline.revision", { number: revision })),
-    el("span", {}, clock(created_at)),
-    el("span", {}, t("events.stations", { count: stations_reporting })),
-  ));
+  return el(
+    "li",
+    {},
+    el(
+      "button",
+      attributes,
+      el("b", {}, t("headline.revision", { number: revision })),
+      el("span", {}, clock(created_at)),
+      el("span", {}, t("events.stations", { count: stations_reporting })),
+    ),
+  );
 }
 
 function eventRow(event) {
   const current = event.id === state.shown?.id;
   const marks = [
-    event.kind !== "real" && event.kind, event.status === "cancelled" && "cancelled", !event.confirmed && "unconfirmed",
+    event.kind !== "real" && event.kind,
+    event.status === "cancelled" && "cancelled",
+    !event.confirmed && "unconfirmed",
   ].filter(Boolean);
-  return el("li", { "aria-current": current && "true" },
-    el("button.line", { type: "button", "data-id": event.id, onclick: () => openEvent(event.id) },
+  return el(
+    "li",
+    { "aria-current": current && "true" },
+    el(
+      "button.line",
+      { type: "button", "data-id": event.id, onclick: () => openEvent(event.id) },
       intensityBadge(event.summary?.max_intensity_class),
-      el("span", {}, el("b", {}, moment(event.time)), el("small", {}, joined(eventName(event), hypocentre(event)))),
+      el(
+        "span",
+        {},
+        el("b", {}, moment(event.time)),
+        el("small", {}, joined(eventName(event), hypocentre(event))),
+      ),
       marks.map((mark) => el(`span.tag.${mark}`, {}, t(`notice.${mark}`))),
     ),
     current && state.past.of === event.id && el("ol.revisions", {}, state.past.revisions.map(revisionRow)),
@@ -53,10 +73,17 @@ function eventRow(event) {
 function draw() {
   const { past, event, eventPages = 1 } = state;
   if (!past) return;
-  fill(find("#panel-events .rows"),
+  fill(
+    find("#panel-events .rows"),
     el("p.more", {}, event ? button("follow", () => openEvent(), t("events.follow")) : t("events.following")),
     past.events.length ? el("ul", {}, past.events.map(eventRow)) : el("p.empty", {}, t("events.none")),
-    past.more && el("p.more", {}, button("more", () => update({ eventPages: eventPages + 1 }), t("events.older"))));
+    past.more &&
+      el(
+        "p.more",
+        {},
+        button("more", () => update({ eventPages: eventPages + 1 }), t("events.older")),
+      ),
+  );
 }
 
 export function startEvents() {

@@ -5,21 +5,35 @@ import { PAGE_ROWS } from "../feed.js";
 import { state, update, watch } from "../state.js";
 import { number, t } from "../text.js";
 
-const offered = () => (state.shown ? ["inspect", ...(state.basemap?.areas.length ? ["areas"] : [])] : []).concat("stations", "events");
+const offered = () =>
+  (state.shown ? ["inspect", ...(state.basemap?.areas.length ? ["areas"] : [])] : []).concat(
+    "stations",
+    "events",
+  );
 
 function draw() {
   const tabs = offered();
   const panel = tabs.includes(state.tab) ? state.tab : tabs[0];
-  const tab = (name) => el("button", {
-    role: "tab", id: `tab-${name}`, "data-id": name, "aria-controls": `panel-${name}`,
-    "aria-selected": String(name === panel), onclick: () => update({ tab: name }),
-  }, t(`tab.${name}`));
+  const tab = (name) =>
+    el(
+      "button",
+      {
+        role: "tab",
+        id: `tab-${name}`,
+        "data-id": name,
+        "aria-controls": `panel-${name}`,
+        "aria-selected": String(name === panel),
+        onclick: () => update({ tab: name }),
+      },
+      t(`tab.${name}`),
+    );
   fill(find("#tabs"), tabs.map(tab));
   for (const each of document.querySelectorAll("[role=tabpanel]")) each.hidden = each.id !== `panel-${panel}`;
   update({ panel });
 }
 
-export const moreButton = (left, onclick) => left > 0 && el("p.more", {}, button("more", onclick, t("list.more", { count: number(left) })));
+export const moreButton = (left, onclick) =>
+  left > 0 && el("p.more", {}, button("more", onclick, t("list.more", { count: number(left) })));
 
 const folded = (text) => text.normalize("NFKC").toLowerCase();
 
@@ -35,9 +49,11 @@ export function searchablePanel(name, keys, { rows, drawRow }) {
       limit += 4 * PAGE_ROWS;
       drawRows();
     };
-    fill(find(`#panel-${name} .rows`),
+    fill(
+      find(`#panel-${name} .rows`),
       found.length ? el("ul", {}, found.slice(0, limit).map(drawRow)) : el("p.empty", {}, t("list.noMatch")),
-      moreButton(found.length - limit, showMore));
+      moreButton(found.length - limit, showMore),
+    );
   }
   search.addEventListener("input", drawRows);
   watch(["panel", "lang", ...keys], drawRows);

@@ -19,10 +19,15 @@ export function showEntry(entry) {
 function row(entry) {
   const chosen = state.detail?.entry;
   const current = chosen?.kind === entry.kind && chosen.id === entry.id && chosen.last_id === entry.last_id;
-  return el("li.entry", { "aria-current": current && "true" },
+  return el(
+    "li.entry",
+    { "aria-current": current && "true" },
     el("span.rank", {}, entry.rank ?? "·"),
-    el("button.open", { type: "button", "data-id": `${entry.kind}:${entry.id}`, onclick: () => showEntry(entry) },
-      el("b", {}, entryName(entry))),
+    el(
+      "button.open",
+      { type: "button", "data-id": `${entry.kind}:${entry.id}`, onclick: () => showEntry(entry) },
+      el("b", {}, entryName(entry)),
+    ),
     statusButton(entry),
     el("p.about", {}, entry.rating && ratingLabel(entry.rating), el("span", {}, entryPlace(entry))),
     el("p.reason", {}, entry.rank ? entry[state.lang === "ja" ? "reason_ja" : "reason"] : t("list.unlisted")),
@@ -33,8 +38,11 @@ function row(entry) {
 function drawFilters() {
   const form = find("#panel-inspect form");
   for (const [name, values] of Object.entries(CHOICES)) {
-    fill(form[name], el("option", { value: "" }, t(`list.${name}.all`)),
-      values.map((value) => el("option", { value }, t(`${name}.${value}`))));
+    fill(
+      form[name],
+      el("option", { value: "" }, t(`list.${name}.all`)),
+      values.map((value) => el("option", { value }, t(`${name}.${value}`))),
+    );
     form[name].value = state[name];
   }
 }
@@ -43,40 +51,60 @@ function drawProgress() {
   const { worklist, area, basemap } = state;
   const areaName = basemap?.areas.find(({ id }) => id === area)?.name || area;
   const count = (status) =>
-    el("span.labelled", {}, icon(status), t(`status.${status}`), el("b", {}, number(worklist.statuses[status])));
-  fill(find("#panel-inspect .progress"),
+    el(
+      "span.labelled",
+      {},
+      icon(status),
+      t(`status.${status}`),
+      el("b", {}, number(worklist.statuses[status])),
+    );
+  fill(
+    find("#panel-inspect .progress"),
     area && button("area", () => update({ area: "" }), t("list.inArea", { area: areaName }), " ✕"),
-    worklist && STATUSES.map(count));
+    worklist && STATUSES.map(count),
+  );
+}
+
+function whyEmpty() {
+  if ([...FILTERS, "area"].some((name) => state[name])) return "list.noMatch";
+  if (state.shown?.summary?.basis === "none") return "list.noEstimate";
+  const rated = Object.keys(state.picture?.tallies ?? {}).some((layer) => layer !== "cells");
+  return state.picture && !rated ? "list.noSites" : "list.empty";
 }
 
 function drawRows() {
   const { worklist } = state;
   const holder = find("#panel-inspect .rows");
   if (!worklist) return fill(holder, el("p.empty", {}, t("headline.waiting")));
-  const filtered = [...FILTERS, "area"].some((name) => state[name]);
-  const nothing = filtered ? "list.noMatch" : state.shown?.summary?.basis === "none" ? "list.noEstimate" : "list.empty";
-  fill(holder,
-    worklist.total ? el("ol", {}, worklist.entries.map(row)) : el("p.empty", {}, t(nothing)),
-    moreButton(worklist.total - worklist.entries.length, () => update({ listRows: state.listRows + 2 * PAGE_ROWS })),
-    el("p.caveat", {}, t("list.caveat")));
+  fill(
+    holder,
+    worklist.total ? el("ol", {}, worklist.entries.map(row)) : el("p.empty", {}, t(whyEmpty())),
+    moreButton(worklist.total - worklist.entries.length, () =>
+      update({ listRows: state.listRows + 2 * PAGE_ROWS }),
+    ),
+    el("p.caveat", {}, t("list.caveat")),
+  );
 }
 
 function revealChosen() {
   // On a phone the list is below the map, and scrolling to it would take the map away.
   const holder = find("#panel-inspect .rows");
-  if (holder.scrollHeight > holder.clientHeight) holder.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
+  if (holder.scrollHeight > holder.clientHeight)
+    holder.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
 }
 
 export function startWorklist() {
   const form = find("#panel-inspect form");
   form.addEventListener("submit", (event) => event.preventDefault());
-  form.addEventListener("input", ({ target }) => update({ [target.name]: target.value, listRows: PAGE_ROWS }));
+  form.addEventListener("input", ({ target }) =>
+    update({ [target.name]: target.value, listRows: PAGE_ROWS }),
+  );
   watch(["lang", ...Object.keys(CHOICES)], drawFilters);
   watch(["q"], () => {
     // Writing the same text back would break a Japanese input method's composition.
     if (form.q.value !== state.q) form.q.value = state.q;
   });
   watch(["worklist", "area", "basemap", "lang"], drawProgress);
-  watch(["worklist", "detail", "lang"], drawRows);
+  watch(["worklist", "picture", "detail", "lang"], drawRows);
   watch(["detail"], () => requestAnimationFrame(revealChosen));
 }

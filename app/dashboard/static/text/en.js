@@ -1,8 +1,8 @@
 // The page's words in English. Both languages have the same keys and the same {placeholders}.
 
 export default {
-  "language": "English",
-  "comma": ", ",
+  language: "English",
+  comma: ", ",
 
   "signIn.help": "Enter your key. It stays in this browser and never in the address.",
   "signIn.key": "Key",
@@ -43,6 +43,8 @@ export default {
   "notice.revision.why": "You are looking at revision {number}, and later ones will not replace it.",
   "notice.newer": "Latest event",
   "notice.newer.why": "Intensity {intensity} at {time} is not the one on screen.",
+  "notice.unfolding": "Earthquake now",
+  "notice.unfolding.why": "Intensity {intensity} at {time}. It is not the one on screen.",
   "notice.stronger": "An earlier shock was stronger",
   "notice.stronger.why": "Intensity {intensity} at {time}.",
   "notice.open": "Open it",
@@ -64,12 +66,14 @@ export default {
   "headline.notes": "Notes on this estimate ({count})",
   "tally.bridges": "Bridges",
   "tally.sections": "Road km",
-  "tally.cells": "Land cells",
+  "tally.cells": "Cells",
   "tally.points": "Points",
   "tally.tanks": "Tanks",
 
   "quiet.title": "All quiet",
-  "quiet.why": "No earthquake in the last 24 hours. This screen changes by itself when one comes.",
+  "quiet.title.why": "No earthquake in the last 24 hours. This screen changes by itself when one comes.",
+  "quiet.blind": "Not known",
+  "quiet.blind.why": "This screen cannot tell just now whether there has been an earthquake.",
   "quiet.network": "Station network",
   "quiet.last": "Last earthquake",
   "quiet.watched": "Watching",
@@ -77,6 +81,7 @@ export default {
   "event.active": "still updating",
   "event.settled": "settled",
   "event.cancelled": "cancelled",
+  "event.merged": "merged into another event",
   "event.noOrigin": "No hypocentre yet",
   "event.noMagnitude": "Magnitude unknown",
   "event.giant": "Above M 8",
@@ -128,6 +133,7 @@ export default {
   "legend.rating": "Land liquefaction",
   "legend.noValue": "No value",
   "legend.observed": "Observed",
+  "legend.converted": "Converted from PGA, SI",
   "legend.epicentre": "Epicentre",
   "legend.rank": "Order of inspection",
   "overlay.roads": "Road liquefaction",
@@ -153,6 +159,7 @@ export default {
   "list.more": "Show more ({count} left)",
   "list.noMatch": "Nothing matches.",
   "list.empty": "Nothing is rated high enough to list.",
+  "list.noSites": "This region has no roads, bridges or other sites to rate.",
   "list.noEstimate": "There is no estimate of the shaking, so nothing could be rated.",
   "list.unlisted": "Not on this revision's list; kept for its finding.",
   "list.caveat": "Ratings put inspections in order. They do not replace them.",
@@ -160,6 +167,9 @@ export default {
   "areas.km": "road {km} km",
   "areas.bridges": "bridges {count}",
 
+  "finding.extent": "Applies to",
+  "finding.section": "This section only, {km}",
+  "finding.stretch": "The whole stretch, {km}",
   "finding.note": "Note",
   "finding.crew": "Crew or person",
   "finding.save": "Save finding",
@@ -235,7 +245,8 @@ export default {
 
   "scenario.open": "Scenario",
   "scenario.title": "What if…",
-  "scenario.help": "The full map and ratings for an earthquake that has not happened. It is marked as a scenario and alerts nobody.",
+  "scenario.help":
+    "The full map and ratings for an earthquake that has not happened. It is marked as a scenario and alerts nobody.",
   "scenario.shape": "Source",
   "scenario.point": "A hypocentre",
   "scenario.fault": "A fault",
@@ -264,4 +275,10 @@ export default {
   "exports.title": "Export revision {number}",
   "exports.products": "Report and maps",
   "exports.layers": "Tables",
+  "export.report.pdf": "Situation report",
+  "export.map.png": "Map picture",
+  "export.layers.gpkg": "All layers, for GIS",
+  "export.contours.geojson": "Intensity contours",
+  "export.grid.xml": "ShakeMap grid",
+  "export.cells.tif": "Cells as GeoTIFF",
 };

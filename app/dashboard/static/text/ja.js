@@ -1,8 +1,8 @@
 // The page's words in Japanese. Both languages have the same keys and the same {placeholders}.
 
 export default {
-  "language": "日本語",
-  "comma": "、",
+  language: "日本語",
+  comma: "、",
 
   "signIn.help": "キーを入力してください。キーはこのブラウザにのみ保存され、アドレスには残りません。",
   "signIn.key": "キー",
@@ -43,6 +43,8 @@ export default {
   "notice.revision.why": "第{number}報を表示しています。以降の報には切り替わりません。",
   "notice.newer": "最新の地震",
   "notice.newer.why": "{time}（震度{intensity}）は表示中の地震とは別です。",
+  "notice.unfolding": "地震が発生しています",
+  "notice.unfolding.why": "{time}、震度{intensity}。表示中のものとは別の地震です。",
   "notice.stronger": "先行する地震のほうが強い揺れです",
   "notice.stronger.why": "{time}、震度{intensity}。",
   "notice.open": "開く",
@@ -69,7 +71,9 @@ export default {
   "tally.tanks": "タンク",
 
   "quiet.title": "平常",
-  "quiet.why": "過去24時間に地震はありません。地震が起きると自動で切り替わります。",
+  "quiet.title.why": "過去24時間に地震はありません。地震が起きると自動で切り替わります。",
+  "quiet.blind": "状況不明",
+  "quiet.blind.why": "現在、この画面では地震の有無を確認できません。",
   "quiet.network": "観測網の状態",
   "quiet.last": "前回の地震",
   "quiet.watched": "監視対象",
@@ -77,6 +81,7 @@ export default {
   "event.active": "更新継続中",
   "event.settled": "更新終了",
   "event.cancelled": "取消",
+  "event.merged": "他の地震に統合",
   "event.noOrigin": "震源情報なし",
   "event.noMagnitude": "規模不明",
   "event.giant": "M8を超える巨大地震",
@@ -128,6 +133,7 @@ export default {
   "legend.rating": "液状化の可能性",
   "legend.noValue": "値なし",
   "legend.observed": "観測震度",
+  "legend.converted": "換算震度",
   "legend.epicentre": "震央",
   "legend.rank": "点検の順位",
   "overlay.roads": "道路の液状化",
@@ -153,6 +159,7 @@ export default {
   "list.more": "続きを表示（残り{count}件）",
   "list.noMatch": "該当するものはありません。",
   "list.empty": "点検対象となる判定の箇所はありません。",
+  "list.noSites": "この地域には判定対象の道路・橋梁・施設が登録されていません。",
   "list.noEstimate": "揺れの推定値がないため、判定できません。",
   "list.unlisted": "この報の点検対象外ですが、点検結果があるため表示しています。",
   "list.caveat": "判定は点検の順序を決めるもので、点検に代わるものではありません。",
@@ -160,6 +167,9 @@ export default {
   "areas.km": "道路 {km} km",
   "areas.bridges": "橋梁 {count}",
 
+  "finding.extent": "対象の範囲",
+  "finding.section": "この区間のみ（{km}）",
+  "finding.stretch": "一連の区間全体（{km}）",
   "finding.note": "メモ",
   "finding.crew": "班名・氏名",
   "finding.save": "点検結果を登録",
@@ -264,4 +274,10 @@ export default {
   "exports.title": "第{number}報の出力",
   "exports.products": "報告書・地図",
   "exports.layers": "一覧表",
+  "export.report.pdf": "状況報告書",
+  "export.map.png": "地図画像",
+  "export.layers.gpkg": "全レイヤー（GIS用）",
+  "export.contours.geojson": "等震度線",
+  "export.grid.xml": "ShakeMap形式の格子",
+  "export.cells.tif": "メッシュ（GeoTIFF）",
 };
