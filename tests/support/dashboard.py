@@ -1,0 +1,128 @@
+"""A service and a browser page for the dashboard's tests."""
+
+from contextlib import ExitStack
+from urllib.parse import parse_qs, urlsplit
+
+import httpx
+from playwright.sync_api import expect
+
+from app.server import listening
+from tests.support.servers import wait_until
+from tests.support.service import at, bearer, post, shaking, work
+from worker.service import Service
+from worker.settings import Settings
+
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
+
+ORIGIN = {"id": "quake-1", "name": "Test Bay", "lat": 35.6, "lon": 139.9, "depth_km": 20, "magnitude": 7.0}
+
+_MIDDLE_PIXEL = """(id) => {
+  const sheet = document.getElementById(id);
+  const copy = new OffscreenCanvas(1, 1).getContext("2d");
+  copy.drawImage(sheet, -Math.floor(sheet.width / 2), -Math.floor(sheet.height / 2));
+  return [...copy.getImageData(0, 0, 1, 1).data];
+}"""
+
+
+class Centre:
+    """An embedded service with no worker, so that a test decides when each revision is made."""
+
+    def __init__(self, folder, region, settings):
+        self.service = Service(Settings(data=folder / "data", database_url="", redis_url="", **settings))
+        self.service.start_with(region)
+        self._listening = ExitStack()
+        self.url = self._listening.enter_context(listening(self.service))
+        self.api = httpx.Client(base_url=self.url, headers=bearer(self.service), timeout=60)
+
+    def key(self, role):
+        return bearer(self.service, role, name=f"The {role}")["Authorization"].removeprefix("Bearer ")
+
+    def shake(self, readings=None, **more):
+        """Sends readings and maps them. Returns the event's id."""
+        event_id = post(self.api, readings or shaking(), **more)["events"][0]
+        work(self.service)
+        return event_id
+
+    def locate(self, seconds=-5, **changed):
+        answer = self.api.post(
+            "/v1/origins", json=ORIGIN | {"time": at(seconds)} | changed
+        ).raise_for_status()
+        work(self.service)
+        return answer.json()["origins"][0]["event"]
+
+    def get(self, path, **query):
+        return self.api.get(f"/v1/{path}", params=query).raise_for_status().json()
+
+    def rows(self, event_id, layer, **query):
+        return self.get(f"events/{event_id}/{layer}.json", **query)["rows"]
+
+    def stop(self):
+        self._listening.close()
+
+    def restart(self):
+        self._listening.enter_context(listening(self.service, port=urlsplit(self.url).port))
+
+    def close(self):
+        self.api.close()
+        self.stop()
+        self.service.close()
+
+
+class Screen:
+    def __init__(self, browser, url, context):
+        self.url, self.errors, self.outside = url, [], []
+        options = {
+            "viewport": {"width": 1440, "height": 900},
+            "locale": "en-GB",
+            "timezone_id": "Europe/Paris",
+        }
+        self.page = browser.new_context(**options | context).new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on("dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss()))
+        own = (f"{url}/", f"blob:{url}/", "data:")
+        self.page.on(
+            "request", lambda request: request.url.startswith(own) or self.outside.append(request.url)
+        )
+
+    def open(self, view):
+        self.page.goto(f"{self.url}/#{view}")
+        return self
+
+    def __call__(self, selector, text=None):
+        return self.page.locator(selector, has_text=text)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+
+    def view(self):
+        return {name: values[0] for name, values in parse_qs(self.page.evaluate("location.hash")[1:]).items()}
+
+    def drawn(self):
+        expect(self("#map")).to_have_attribute("aria-busy", "false")
+        return self
+
+    def look_at(self, lat, lon, zoom=13, **view):
+        """Puts the place in the middle of the map, by way of the address."""
+        self.open(
+            "&".join(f"{name}={value}" for name, value in {"at": f"{lat},{lon},{zoom}", **view}.items())
+        )
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return self.drawn()
+
+    def middle(self, sheet="field"):
+        return self.page.evaluate(_MIDDLE_PIXEL, f"sheet-{sheet}")
+
+    def expect_middle(self, colour, sheet="field"):
+        """Waits until the pixel in the middle of the map is "#RRGGBB", or with None, unpainted."""
+        wanted = [*bytes.fromhex(colour[1:]), 255] if colour else [0, 0, 0, 0]
+        wait_until(lambda: self.middle(sheet) == wanted, PATIENCE_MS / 1000)
+
+    def forgive(self, *expected):
+        """Chromium logs every failed request as an error, even one that the test made fail."""
+        self.errors[:] = [error for error in self.errors if not any(text in error for text in expected)]
