@@ -59,6 +59,6 @@ def _print_lessons(calibration: Calibration, offered: int) -> None:
     typer.echo(f"Smoothness: range {smoothness.range_km:g} km, stiffness {smoothness.stiffness_km:g} km.")
     for measure, scatter in calibration.tuning.scatter.items():
         typer.echo(
-            f"Scatter of log10 {measure.upper()}: {scatter.field_sd:.3f} smooth, {scatter.noise_sd:.3f} noise, "
+            f"Scatter, log10 {measure.upper()}: {scatter.field_sd:.3f} smooth, {scatter.noise_sd:.3f} noise, "
             f"{scatter.site_sd:.3f} for ground with no record."
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.servers import YURE
+from tests.support.service import at, post, shaking
 from tests.support.shaking import history_of, region_of, square
 from yure.formats.history import write_earthquake
 from yure.readings import Reading
@@ -81,3 +82,17 @@ def test_calibrating_without_a_history_says_what_to_give(folder, tmp_path, argum
     assert done.returncode == 1
     assert advice in done.stderr
     assert not (tmp_path / "r.yure").exists()
+
+
+def test_calibrate_learns_from_the_services_stored_events(
+    settings, idle_api, small_region_file, tmp_path, monkeypatch
+):
+    origin = {"id": "stored", "lat": 35.7, "lon": 139.8, "depth_km": 40, "magnitude": 6.5, "time": at(-5)}
+    idle_api.post("/v1/origins", json=origin).raise_for_status()
+    post(idle_api, shaking())
+    monkeypatch.setenv("YURE_DATABASE_URL", settings.database_url or "")
+    done = yure(
+        "calibrate", "--region", small_region_file, "--data", settings.data, "--out", tmp_path / "r.yure"
+    )
+    assert done.returncode == 0, done.stderr
+    assert Region.load(tmp_path / "r.yure").calibration.sources.labels.tolist() == ["stored"]

@@ -165,7 +165,7 @@ def kanto_tracks(kanto, shared):
 
 @pytest.mark.parametrize(
     ("track", "pga", "intensity"),
-    [("cold", 0.219, 0.40), ("new ground", 0.202, 0.37), ("known ground", 0.145, 0.255)],
+    [("cold", 0.219, 0.40), ("new ground", 0.202, 0.37), ("known ground", 0.142, 0.25)],
 )
 def test_each_kanto_track_meets_its_limit_with_honest_intervals(kanto_tracks, track, pga, intensity):
     assert len(kanto_tracks[track].by_earthquake) == 12

@@ -14,7 +14,7 @@ from yure.ground.curves import Measure
 from yure.source.rupture import Rupture
 
 #: Hypocentres this far apart leave residuals that are 1/e as alike as those of one source.
-_SOURCE_RANGE_KM = 80.0
+_SOURCE_RANGE_KM = 60.0
 
 
 class Recurrence(NamedTuple):
@@ -32,7 +32,7 @@ class Recurrence(NamedTuple):
 
 
 #: A gauge's own residual mostly repeats; the smooth one depends more on the path from the source.
-LOCAL, REGIONAL = Recurrence(0.66, 0.13, 0.21), Recurrence(0.25, 0.50, 0.25)
+LOCAL, REGIONAL = Recurrence(0.60, 0.25, 0.15), Recurrence(0.25, 0.50, 0.25)
 
 
 @dataclass(frozen=True, eq=False)

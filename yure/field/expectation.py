@@ -30,7 +30,7 @@ _VS30_SLOPE_SD, _BASIN_SLOPE_SD = 0.15, 0.35
 # With no hypocentre, a tilt (per km) and a rougher surface have to carry the decay with distance.
 _TILT_SD, _FIELD_SD_WITHOUT_TREND = 0.004, 0.2
 # The part of a past earthquake's surprise that a new one may repeat.
-_PATTERN_SHARE = 0.4
+_PATTERN_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)

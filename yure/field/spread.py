@@ -8,9 +8,9 @@ from yure.arrays import Floats, Ints
 from yure.field.calibration import Spread
 from yure.geo import EARTH_RADIUS_KM, unit_vectors
 
-# Most of a site term belongs to the very spot. A quarter of it is shared over a few kilometres.
-_SPOT, _SPOT_KM = 0.7, 0.2
-_NEIGHBOURHOOD, _NEIGHBOURHOOD_KM = 0.25, 3.0
+# Most of a site term belongs to the very spot. A third of it is shared over a few kilometres.
+_SPOT, _SPOT_KM = 0.6, 0.2
+_NEIGHBOURHOOD, _NEIGHBOURHOOD_KM = 0.35, 2.2
 _NEAREST, _REACH_KM = 4, 9.0
 _CHUNK_SITES = 100_000
 
