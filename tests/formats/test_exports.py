@@ -197,7 +197,7 @@ def test_gdal_reads_every_layer_of_the_geopackage_with_its_names_and_marks(drill
 
 def test_a_geopackage_without_the_extra_says_what_to_install(drill, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match=r"yure\[gis\]"):
+    with pytest.raises(InputError, match="gis extra"):
         EXPORTS["layers.gpkg"].make(drill)
 
 
