@@ -88,10 +88,23 @@ def test_schemathesis_finds_no_server_error(service, idle_api, tmp_path):
     work(service)
     webhook = idle_api.post("/v1/webhooks", json={"url": "https://alerts.invalid/"}).json()["id"]
     spare = idle_api.post("/v1/keys", json={"role": "reader"}).json()["id"]
-    # Real ids let generated requests past the first 404, and keep the run from revoking its own key.
-    (tmp_path / "schemathesis.toml").write_text(
-        f'[parameters]\nevent_id = "{event}"\nwebhook_id = "{webhook}"\nkey_id = "{spare}"\n'
-    )
+    (doomed,) = post(idle_api, shaking(-5000))["events"]
+    # Real ids let generated requests past the first 404. Spare ones take the cancelling and the revoking.
+    (tmp_path / "schemathesis.toml").write_text(f"""
+        [parameters]
+        event_id = "{event}"
+        webhook_id = "{webhook}"
+        key_id = "{spare}"
+        "path.station" = "S1"
+
+        [[operations]]
+        include-path = "/v1/events/{{event_id}}/cancel"
+        parameters = {{ event_id = "{doomed}" }}
+
+        [[operations]]
+        include-method = "DELETE"
+        parameters = {{ webhook_id = "none", key_id = "{spare}" }}
+    """)
     command = [
         *(Path(sys.executable).parent / "schemathesis", "run", f"{idle_api.base_url.join('/openapi.json')}"),
         *(
@@ -102,7 +115,7 @@ def test_schemathesis_finds_no_server_error(service, idle_api, tmp_path):
         ),
         *(
             "--phases",
-            "examples,fuzzing",
+            "examples,coverage,fuzzing",
             "--max-examples",
             "10",
             "--seed",
@@ -115,5 +128,5 @@ def test_schemathesis_finds_no_server_error(service, idle_api, tmp_path):
     ]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-6000:] + result.stderr
-    assert int(re.search(r"(\d+) generated", result.stdout)[1]) > 200
+    assert int(re.search(r"(\d+) generated", result.stdout)[1]) > 1000
     assert idle_api.get("/v1/keys/me").status_code == 200
