@@ -17,9 +17,8 @@ from yure.damage.roads import RoadResistance, road_resistance
 from yure.damage.tanks import Tanks, prepare_tanks
 from yure.field.sites import NONE, Sites
 from yure.ground.profile import Profile
+from yure.listing import some
 from yure.settings import RegionSettings
-
-_NAMES_IN_A_NOTE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +86,4 @@ def _boring_notes(sliced: Mapping[str, Slices]) -> tuple[str, ...]:
     for name, slices in sliced.items():
         for note in slices.notes:
             about[note].append(name)
-    return tuple(f"Boring {_some_of(names)}: {note}" for note, names in about.items())
-
-
-def _some_of(names: list[str]) -> str:
-    more = len(names) - _NAMES_IN_A_NOTE
-    return ", ".join(names[:_NAMES_IN_A_NOTE]) + (f" and {more:,} more" if more > 0 else "")
+    return tuple(f"Boring {some(names)}: {note}" for note, names in about.items())

@@ -27,7 +27,8 @@ from yure.formats.text import narrow
 from yure.formats.values import is_blank
 from yure.formats.vs30_raster import Vs30Raster
 from yure.ground.profile import Profile
-from yure.region.inventory import Inventory, Places, some
+from yure.listing import some
+from yure.region.inventory import Inventory, Places
 from yure.settings import RegionSettings
 
 _TABLES = (*TABLE_ENDINGS, ".xls", ".zip")

@@ -20,7 +20,8 @@ from yure.formats.station_list import parse_station_list
 from yure.formats.table import parse_table
 from yure.formats.text import markup_of, shown
 from yure.formats.values import is_blank
-from yure.region.inventory import Places, some
+from yure.listing import some
+from yure.region.inventory import Places
 
 # J-SHIS's file of all Japan has 6.2 million rows; one of its 80 km tiles, 102,400.
 _NATIONAL_ROWS = 2_000_000

@@ -11,6 +11,7 @@ from yure.errors import InputError
 from yure.field.sites import Sites
 from yure.formats.layers import table_csv
 from yure.geo import distance_km
+from yure.listing import some
 from yure.motion.measures import Measures
 from yure.motion.record import Record
 
@@ -65,8 +66,7 @@ def _station_ids(records: list[Record], stations: Sites, notes: list[str]) -> li
             notes.append(f"{ids[row]} is taken as station {station}, {nearest_km:.1f} km away.")
             ids[row] = station
     if strangers := [code for code in ids if code not in known]:
-        listed = ", ".join(strangers[:5]) + (", …" if len(strangers) > 5 else "")
         notes.append(
-            f"{len(strangers)} records match no station of the region and keep their codes: {listed}."
+            f"{len(strangers)} records match no station of the region and keep their codes: {some(strangers)}."
         )
     return ids

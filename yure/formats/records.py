@@ -14,6 +14,7 @@ from yure.formats.knet import is_knet, parse_knet
 from yure.formats.limits import MB, read_bytes
 from yure.formats.samples import check_last_number
 from yure.formats.text import decode
+from yure.listing import some
 from yure.motion.record import VERTICAL, Record, Wave
 
 MAX_RECORD_BYTES = 64 * MB
@@ -73,8 +74,7 @@ def _records_in(folder: Path) -> list[Path]:
     if not records:
         raise InputError(f"{folder}: holds no K-NET, KiK-net, JMA CSV or PEER AT2 record.")
     if others := sorted(file.name for file in set(files) - set(records)):
-        listed = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if len(others) > 5 else "")
-        warnings.warn(f"{folder}: passed over, as not acceleration records: {listed}.", stacklevel=2)
+        warnings.warn(f"{folder}: passed over, as not acceleration records: {some(others)}.", stacklevel=2)
     return records
 
 

@@ -13,6 +13,7 @@ from yure.ground.fit import fit_site, most_average, squared_departures
 from yure.ground.nonlinearity import DEFAULT_MODEL, UNVERIFIED, Model
 from yure.ground.profile import Profile
 from yure.ground.shake import TRUSTED_STRAIN, SoilColumn
+from yure.listing import some
 from yure.motion.record import Wave
 from yure.motion.synthetic import synthetic_bedrock_motion
 from yure.version import __version__
@@ -158,6 +159,5 @@ def _notes(outcomes: dict[str, _Outcome], wave: Wave, curves: Model) -> tuple[st
     }
     for doubt, applies in doubts.items():
         if names := [name for name, outcome in outcomes.items() if applies(outcome)]:
-            listed = ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
-            notes.append(f"In {len(names)} of {len(outcomes)} borings {doubt}: {listed}.")
+            notes.append(f"In {len(names)} of {len(outcomes)} borings {doubt}: {some(names)}.")
     return tuple(notes)

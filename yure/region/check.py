@@ -11,8 +11,9 @@ from yure.columns import plain, take
 from yure.errors import InputError
 from yure.field.sites import NONE
 from yure.geo import EARTH_RADIUS_KM, distance_km, unit_vectors
+from yure.listing import some
 from yure.region.build import build_region
-from yure.region.inventory import Inventory, Places, some
+from yure.region.inventory import Inventory, Places
 from yure.region.region import Region
 from yure.region.site_ground import boring_names, nearest
 

@@ -1,6 +1,5 @@
 """What an agency brings: its stations, sites, roads and ground, read and checked but not yet built."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from shapely import Geometry
@@ -59,9 +58,3 @@ class Inventory:
     landforms: Table = field(default_factory=dict)
     #: What the reader mended or passed over, for the user to see.
     notes: tuple[str, ...] = ()
-
-
-def some(names: Iterable[object], most: int = 8) -> str:
-    """The first few, and a count of the rest, for a note."""
-    listed = [str(name) for name in names]
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")

@@ -1,0 +1,9 @@
+"""Names in a message, however many there are."""
+
+from collections.abc import Iterable
+
+
+def some(names: Iterable[object], most: int = 8) -> str:
+    """The first few, and a count of the rest."""
+    listed = [str(name) for name in names]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
