@@ -3,20 +3,26 @@
 import os
 from pathlib import Path
 
+import hypothesis
 import pytest
-from hypothesis import HealthCheck, settings
+
+from tests.support.regions import small_inventory
+from yure.formats.inventory import read_inventory
+from yure.region.build import build_region
+
+pytest_plugins = ["tests.support.receivers", "tests.support.service"]
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
-settings.register_profile(
+hypothesis.settings.register_profile(
     "seeded",
     derandomize=True,
     max_examples=40,
     deadline=None,
     database=None,
-    suppress_health_check=list(HealthCheck),
+    suppress_health_check=list(hypothesis.HealthCheck),
 )
-settings.load_profile("seeded")
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
@@ -30,9 +36,6 @@ def shared():
 @pytest.fixture(scope="session")
 def kanto(shared):
     """The real region."""
-    from yure.formats.inventory import read_inventory
-    from yure.region.build import build_region
-
     return build_region(read_inventory(shared / "kanto" / "region"))
 
 
@@ -46,9 +49,6 @@ def kanto_file(kanto, tmp_path_factory):
 @pytest.fixture(scope="session")
 def small_region():
     """A tiny synthetic region with every layer."""
-    from tests.support.regions import small_inventory
-    from yure.region.build import build_region
-
     return build_region(small_inventory())
 
 
