@@ -30,8 +30,10 @@ def rows(service, query):
 
 def test_every_view_holds_what_the_api_serves(service, mapped_api):
     for layer in LAYERS:
-        served = mapped_api.get(f"/v1/events/latest/{layer}.json").json()["rows"]
-        viewed = rows(service, f"SELECT * FROM latest_{layer} ORDER BY fid")
+        served = mapped_api.get(f"/v1/events/latest/{layer}.json?sort=id").json()["rows"]
+        viewed = sorted(
+            rows(service, f"SELECT * FROM latest_{layer} ORDER BY fid"), key=lambda row: row["id"]
+        )
         assert len(viewed) == len(served) > 0, layer
         own = set(viewed[0]) - {"fid", "event", "revision", "event_kind", "synthetic", "geom"}
         for view_row, api_row in zip(viewed, served, strict=True):

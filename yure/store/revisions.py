@@ -5,11 +5,10 @@ from datetime import datetime
 from typing import Any
 from uuid import uuid4
 
-import numpy as np
 import sqlalchemy as sa
 
 from yure import archive
-from yure.columns import Coded, Table
+from yure.columns import Table
 from yure.results import Estimate, Provenance
 from yure.store import postgis
 from yure.store.blobs import drop_blobs, get_blob, put_blob
@@ -37,29 +36,10 @@ class Revision:
 
 @dataclass(frozen=True)
 class Result:
-    """An estimate less its region, as it is stored."""
+    """An estimate less its region."""
 
     provenance: Provenance
-    columns: dict[str, Table]
-    #: The text columns of each layer, which NumPy would pad to their longest at four bytes a letter.
-    texts: dict[str, dict[str, list[str]]]
-
-    @classmethod
-    def of(cls, estimate: Estimate) -> "Result":
-        columns, texts = {}, {}
-        for layer, table in estimate.computed().items():
-            worded = [name for name, c in table.items() if not isinstance(c, Coded) and c.dtype.kind == "U"]
-            texts[layer] = {name: table[name].tolist() for name in worded}
-            # An empty stand-in keeps each column's place.
-            columns[layer] = table | dict.fromkeys(worded, np.empty(0))
-        return cls(estimate.provenance, columns, texts)
-
-    @property
-    def values(self) -> dict[str, Table]:
-        return {
-            layer: table | {name: np.array(texts, dtype=str) for name, texts in self.texts[layer].items()}
-            for layer, table in self.columns.items()
-        }
+    values: dict[str, Table]
 
 
 _THAT_ONE = (revisions.c.event_id == sa.bindparam("event_id"), revisions.c.number == sa.bindparam("number"))
@@ -95,7 +75,7 @@ def add_revision(connection: sa.Connection, revision: Revision, inputs: Inputs) 
 def store_result(connection: sa.Connection, estimate: Estimate) -> str:
     """The bulk of a revision, under a name of its own so that it can be written before taking the lock."""
     name = uuid4().hex
-    put_blob(connection, name, archive.pack(Result.of(estimate)))
+    put_blob(connection, name, archive.pack(Result(estimate.provenance, estimate.computed())))
     if connection.dialect.name == "postgresql":
         postgis.store_values(connection, name, estimate)
     return name
