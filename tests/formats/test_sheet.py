@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -30,3 +32,13 @@ def test_a_decimal_under_a_header_of_minutes_is_not_guessed_at():
 def test_degrees_and_minutes_in_two_columns_are_not_taken_as_whole_degrees():
     with pytest.raises(InputError, match="go on in the next column"):
         sheet("緯度,分\n35,40\n")
+
+
+def test_a_row_that_may_have_lost_a_separator_is_named():
+    with pytest.warns(UserWarning, match=r"t\.csv, line 3: one cell fewer .* 'note' is read as blank"):
+        sheet("depth,lat,note\n1,35,\n36,firm\n3,37,soft\n")
+
+
+def test_a_file_whose_rows_mostly_drop_their_last_blank_is_not_doubted():
+    with warnings.catch_warnings(action="error"):
+        assert sheet("depth,lat,note\n1,35\n2,36\n3,37,soft\n").column("lat").tolist() == [35, 36, 37]

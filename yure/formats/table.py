@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -16,6 +17,7 @@ from yure.formats.text import decode, narrow, shown
 from yure.formats.times import NAMED_ZONES
 from yure.formats.values import is_blank, unit_key
 from yure.formats.xlsx import read_sheets
+from yure.listing import some
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 _SEPARATORS = ",\t;|，"
@@ -44,6 +46,7 @@ def parse_table(data: bytes, source: str, fields: Sequence[Field], required: Seq
     line = tried[separator][1]
     sheet = _sheet(_split(text, separator, line, source), source, fields, required, separator)
     _doubt_last_row(sheet, text)
+    _doubt_short_rows(sheet)
     return sheet
 
 
@@ -155,6 +158,20 @@ def _doubt_last_row(sheet: Sheet, text: str) -> None:
         return
     if sheet.lines[-1] == text.count("\n") + 1 and all(len(row) >= width for row in sheet.rows[:-1]):
         sheet.broken[len(sheet) - 1] = "the file seems cut off here: the row is short and has no line ending"
+
+
+def _doubt_short_rows(sheet: Sheet) -> None:
+    """A row one cell short among full ones may have lost a separator, which moves its later cells left."""
+    width = len(sheet.headers)
+    lengths = [len(row) for row in sheet.rows]
+    short = [row for row, length in enumerate(lengths) if length == width - 1 and row not in sheet.broken]
+    if short and 2 * sum(length >= width for length in lengths) >= len(lengths):
+        warnings.warn(
+            f"{sheet.source}, line {some(sheet.lines[row] for row in short)}: one cell fewer than the "
+            f"header's {width}, so {shown(sheet.headers[-1])} is read as blank. If an earlier cell is the "
+            "blank one, add its separator.",
+            stacklevel=2,
+        )
 
 
 def _take_units_row(sheet: Sheet) -> None:
