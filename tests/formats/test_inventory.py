@@ -129,6 +129,14 @@ def test_roads_in_a_plane_coordinate_system_come_out_in_degrees(folder):
     assert roads[0].line.coords[0] == pytest.approx((139 + 50 / 60, 36))
 
 
+@pytest.mark.parametrize("key", ["route", "Name", "road_name", "ROAD", "道路名", "route_no", "路線番号"])
+def test_a_route_is_named_by_any_usual_property(folder, key):
+    line = {"type": "LineString", "coordinates": [[139.7, 35.6], [139.8, 35.6]]}
+    inventory = read_inventory(folder({"roads.geojson": geojson((line, {key: 16}), (line, {"via": "x"}))}))
+    assert [road.route for road in inventory.roads] == ["16", "(unnamed)"]
+    assert inventory.notes[-1].endswith("Their properties: via.")
+
+
 def test_a_ward_is_named_with_its_city_and_a_twisted_outline_is_mended(folder):
     bow = {"type": "Polygon", "coordinates": [[[139, 35], [140, 36], [140, 35], [139, 36], [139, 35]]]}
     old = {"N03_003": "横浜市", "N03_004": "中区", "N03_007": "14104"}

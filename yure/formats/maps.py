@@ -12,20 +12,37 @@ from yure.formats.fields import header_key
 from yure.formats.places import Remarks
 from yure.formats.site_fields import emergency_class
 from yure.formats.text import narrow, one_line
+from yure.listing import some
 from yure.region.inventory import Area, Road
 
 UNNAMED_ROUTE = "(unnamed)"
 # N01 is MLIT's roads, N10 its emergency transport roads and N03 its boundaries.
-_ROUTE = ("route", "n01002", "n10004", "路線名", "路線名称", "routename", "name", "名称", "fullname", "ref")
+_ROUTE = (
+    *(
+        "route",
+        "n01002",
+        "n10004",
+        "路線名",
+        "路線名称",
+        "路線",
+        "routename",
+        "roadname",
+        "道路名",
+        "道路名称",
+    ),
+    *("name", "名称", "fullname", "road", "ref", "routeno", "routenumber", "路線番号", "routeid"),
+)
 _EMERGENCY = ("emergencyclass", "n10002", "緊急輸送路", "緊急輸送道路", "緊急輸送道路区分")
 _AREA_ID = ("n03007", "code", "行政区域コード", "市区町村コード", "コード", "geoid", "id")
 _AREA_NAME = ("name", "名称", "市区町村名", "市町村名", "areaname")
 
 
 def read_roads(paths: Sequence[Path], remarks: Remarks) -> tuple[Road, ...]:
-    roads = []
+    roads, unread = [], set[str]()
     for place, lines, properties in _parts(paths, "LineString", remarks):
         route = _first(properties, _ROUTE) or UNNAMED_ROUTE
+        if route == UNNAMED_ROUTE:
+            unread.update(key for key, value in properties.items() if value)
         try:
             rank = emergency_class(_first(properties, _EMERGENCY))
         except InputError as error:
@@ -35,7 +52,7 @@ def read_roads(paths: Sequence[Path], remarks: Remarks) -> tuple[Road, ...]:
     if unnamed := sum(road.route == UNNAMED_ROUTE for road in roads):
         remarks.notes.append(
             f"roads: {unnamed:,} lines have no route name (a property called route, name or N01_002) "
-            f"and are kept as {UNNAMED_ROUTE}."
+            f"and are kept as {UNNAMED_ROUTE}. Their properties: {some(sorted(unread)) or 'none'}."
         )
     return tuple(roads)
 
