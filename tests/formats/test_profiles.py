@@ -92,6 +92,13 @@ def test_a_thin_clay_with_no_test_takes_n_from_clay_and_not_from_the_gravel_besi
     assert profile.n_value[profile.soil == "clay"].tolist() == [2]
 
 
+def test_an_unused_entry_of_the_form_is_no_stratum():
+    padded = parse_profile(boring_xml("2.10", strata=(*STRATA, ("", ""))).encode(), "b.xml")
+    assert padded.bottom_m[-1] == 6.4
+    with pytest.raises(InputError, match=r"soil layers .* are all empty"):
+        parse_profile(boring_xml("2.10", strata=(("", ""),)).encode(), "b.xml")
+
+
 def test_a_zero_thickness_stratum_is_named_by_its_number_in_the_file():
     with pytest.raises(InputError, match=r"b\.xml, layer 3: .*zero thickness"):
         parse_profile(boring_xml(strata=(*STRATA[:2], ("4.00", "粘土"), STRATA[2])).encode(), "b.xml")

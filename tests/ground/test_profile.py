@@ -58,6 +58,27 @@ def test_a_name_is_read_by_its_main_soil(name, kind):
     assert soil_kind(name) == kind
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Sand, silty",
+        "sand, trace clay",
+        "sand and silt",
+        "砂泥互層",
+        "砂・シルト互層",
+        "盛土(粘土混じり)",
+        "改良土",
+    ],
+)
+def test_sand_is_not_lost_behind_a_lesser_soil_named_after_it(name):
+    assert Profile.of([Layer(5, name, 5), ROCK]).group.tolist() == ["sand"]
+
+
+@pytest.mark.parametrize(("name", "kind"), [("clay, sandy", "clay"), ("砂岩泥岩互層", "rock")])
+def test_a_mention_of_sand_does_not_make_clay_or_rock_sand(name, kind):
+    assert soil_kind(name) == kind
+
+
 def test_assumed_weights_change_at_the_water_table():
     profile = Profile.of([Layer(5, "fine sand", 10), ROCK], water_table_m=2)
     total, effective = profile.stresses_kpa(np.array([1.0, 5.0]))

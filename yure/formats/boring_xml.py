@@ -59,6 +59,8 @@ def parse_boring_xml(data: bytes, source: str, vs_from: Relation, need_bedrock: 
     tests = sorted(dict(_tests(root, version, source)).items())
     if not tests:
         raise InputError(f"{source}: the log has no standard penetration test ({_TEST}), so no N to give Vs.")
+    if not strata:
+        raise InputError(f"{source}: the log's soil layers ({version.layer}) are all empty.")
     if max(len(strata), len(tests)) > MAX_LAYERS:
         raise InputError(f"{source}: more than {MAX_LAYERS} layers or tests.")
     layers, borrowed = _layers(strata, [_Test(*test) for test in tests])
@@ -81,6 +83,9 @@ def _number(element: Element, tag: str, place: str) -> float | None:
 def _strata(root: Element, version: _Version, source: str) -> tuple[list[Layer], list[str]]:
     strata, unknown = [], []
     for number, element in enumerate(root.iter(version.layer), 1):
+        # DTD 2.10 files keep their forms' unused entries as empty elements.
+        if not "".join(element.itertext()).strip():
+            continue
         bottom_m = _number(element, f"{version.layer}_下端深度", f"{source}, layer {number}")
         if bottom_m is None:
             raise InputError(f"{source}, layer {number}: its bottom depth (下端深度) is blank.")

@@ -47,7 +47,7 @@ SOILS: dict[str, Soil] = {
 
 # Both languages put the main soil last: 砂混じりシルト and "sandy silt" are silts.
 _WORDS = {
-    "topsoil": r"top ?soil|表土|耕土|耕作土|黒ボク",
+    "topsoil": r"top ?soil|表土|耕土|耕作土|黒ボク|黒ぼく",
     "clay": r"clay|cohesive|mud|粘土|粘性土|ヘドロ|泥土?",
     "peat": r"peat|organic(?: soil)?|有機質土|腐[植食]土|泥炭|ピート",
     "loam": r"loam|ローム|火山灰質粘性土|火山灰土?",
@@ -58,10 +58,10 @@ _WORDS = {
     "fine_sand": r"fine sand|細砂",
     "sand": r"sand|砂質土|砂|シラス|しらす|マサ土?|まさ土?|真砂土?",
     "coarse_sand": r"coarse sand|粗砂",
-    "gravel": r"gravel|cobble|boulder|礫|レキ|れき|砂利|玉石|転石|砕石|軽石|スコリア",
+    "gravel": r"gravel|cobble|boulder|礫|レキ|れき|砂利|玉石|転石|砕石|軽石|浮石|スコリア",
     "fill": (
-        r"fill|embankment|made ground|[埋盛]め?り?土|埋立て?土?|埋め?戻し?土|客土"
-        r"|舗装|アスファルト|コンクリート"
+        r"fill|embankment|made ground|[埋盛]め?り?土|埋立て?土?|埋め?戻し?土|客土|覆土"
+        r"|舗装|アスファルト|コンクリート|改良土|廃棄物|ガラ"
     ),
     "unknown": r"unknown|^soil$|colluvium|talus|不明|崩積土|崖錐(?:堆積物)?",
     "weathered_rock": r"(?:weathered|soft) \w*(?:rock|stone)|風化\w*岩|軟岩",
@@ -72,6 +72,8 @@ _WORDS = {
 }
 _PATTERNS = {kind: re.compile(words) for kind, words in _WORDS.items()}
 _BRACKETS = re.compile(r"\((.*?)\)")
+_LESSER = re.compile(r" (?:with|some|trace|little) ")
+_ALTERNATING = re.compile(r"互層|interbed|alternat| and |/")
 _UNGRADED = (None, "topsoil", "fill", "unknown")
 
 
@@ -86,10 +88,16 @@ def soil_kind(name: str) -> str | None:
 
 
 def _main_soil(text: str) -> str | None:
-    main = text.split(" with ")[0]
-    found = [
+    # "Sand, silty" is silty sand.
+    main = " ".join(part.strip() for part in reversed(_LESSER.split(text)[0].split(",")))
+    found = sorted(
         (match.end(), len(match[0]), kind)
         for kind, pattern in _PATTERNS.items()
         for match in pattern.finditer(main)
-    ]
-    return max(found)[2] if found else None
+        if not main.startswith("混", match.end())
+    )
+    kinds = [kind for _, _, kind in found]
+    # Of beds that alternate, the sandy ones decide whether the ground can liquefy.
+    if kinds and SOILS[kinds[-1]].group == "clay" and _ALTERNATING.search(main):
+        kinds += [kind for kind in kinds if SOILS[kind].group == "sand"]
+    return kinds[-1] if kinds else None
