@@ -11,6 +11,7 @@ from yure.errors import InputError
 from yure.formats.history import write_earthquake
 from yure.formats.inventory import read_inventory
 from yure.formats.jma_bulletin import read_bulletin
+from yure.listing import some
 from yure.region.region import Region
 
 command = typer.Typer()
@@ -52,7 +53,11 @@ def history(
             else {_FILES["stations"]: readings}
         )
         write_earthquake(out / name, replace(entry.origin, id=name), tables)
-    if listed and region and not matched:
+    if not listed:
+        raise InputError(
+            f"{some(bulletins)}: no earthquake with a hypocentre and readings. Is it JMA's bulletin?"
+        )
+    if region and not matched:
         raise InputError(
             f"{region}: no station or point has a gauge's code (7 digits, as in code_p.dat) as its id."
         )

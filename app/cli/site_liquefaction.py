@@ -1,27 +1,27 @@
 """`yure site liquefaction`: FL by depth and PL for one boring."""
 
 import math
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-import orjson
 import typer
 from rich.console import Console
 from rich.table import Table
 
+from app.cli.analysis import AsJson, Plot, ProfileFile, picture_format, print_json
 from yure.columns import records
 from yure.damage import fl
 from yure.damage.boring import slice_boring
 from yure.damage.rating import RATINGS
 from yure.errors import InputError
 from yure.formats.profiles import read_profile
+from yure.motion.record import MAX_ACCELERATION_GAL
 
 _COLUMNS = {"n_value": "N", "n1": "N1", "na": "Na", "rl": "RL", "r": "R", "l": "L", "fl": "FL"}
 
 
 def liquefaction(
-    profile: Annotated[Path, typer.Argument(help="A boring XML or a profile CSV.")],
+    profile: ProfileFile,
     pga: Annotated[float, typer.Option(help="Peak acceleration at the surface, in gal.")],
     motion: Annotated[
         Literal["I", "II"], typer.Option(help="I is a plate-boundary earthquake, and cautious; II is inland.")
@@ -29,14 +29,12 @@ def liquefaction(
     edition: Annotated[
         int, typer.Option(help="Of the Specifications for Highway Bridges: 1996 or 2017.")
     ] = 2017,
-    plot: Annotated[Path | None, typer.Option(help="Draw N and FL by depth to this PNG, PDF or SVG.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    plot: Plot = None,
+    as_json: AsJson = False,
 ) -> None:
     """Liquefaction of one boring: FL by depth, PL and its rating."""
-    if not 0 <= pga < math.inf:
+    if not 0 <= pga <= MAX_ACCELERATION_GAL:
         raise InputError(f"--pga is in gal and cannot be {pga:g}.")
-    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {plot}: the name must end in .png, .pdf or .svg.")
     boring = read_profile(profile, need_bedrock=False)
     slices = slice_boring(boring, edition)
     table, pl = slices.table(pga, motion), slices.pl(pga, motion)
@@ -54,12 +52,12 @@ def liquefaction(
     if plot:
         from yure.formats.plots.liquefaction import liquefaction_plot
 
-        water_m, file_format = boring.water_table_m or 0.0, plot.suffix[1:].lower()
+        water_m, file_format = boring.water_table_m or 0.0, picture_format(plot)
         plot.write_bytes(
             liquefaction_plot(slices, slices.safety(pga, motion), water_m, _headline(result), file_format)
         )
     if as_json:
-        typer.echo(orjson.dumps(result, option=orjson.OPT_INDENT_2).decode())
+        print_json(result)
     else:
         _print(result)
 

@@ -90,3 +90,8 @@ def test_each_analysis_prints_and_draws(profile, motion, tmp_path, name, text):
 def test_unknown_curves_are_refused_with_the_choices(profile):
     with pytest.raises(InputError, match="darendeli"):
         site("shake", profile, "--curves", "seed")
+
+
+def test_a_level_that_is_no_ground_motion_is_refused(profile):
+    with pytest.raises(InputError, match="at most 20,000"):
+        site("shake", profile, "--pga", 1e300)

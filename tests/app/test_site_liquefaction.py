@@ -58,6 +58,7 @@ def test_the_table_and_the_plot_take_any_name_as_text(run, tmp_path, rows):
     ("options", "message"),
     [
         (("--pga", -1), "cannot be -1"),
+        (("--pga", 30_000), "cannot be 30000"),
         (("--pga", "nan"), "cannot be nan"),
         (("--pga", 1, "--edition", 2002), "2002"),
     ],

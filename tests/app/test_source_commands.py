@@ -180,6 +180,13 @@ def test_spectra_match_resonance_in_closed_form_and_mark_hard_rock(kik_net):
     assert rock["psv_5s"] == pytest.approx(resonance_cms, rel=0.01)
 
 
+def test_a_sensor_listed_twice_is_refused_and_not_taken_at_its_last_row(kik_net):
+    listing = kik_net.parent / "stations.csv"
+    listing.write_text("station,vs_ms\nHARD,2500\nHARD,400\n")
+    with pytest.raises(InputError, match="line 3: line 2 has station HARD already"):
+        yure("longperiod", "spectra", kik_net, "--stations", listing)
+
+
 def test_motion_across_the_path_is_transverse_and_not_radial(kik_net):
     radial, transverse, larger = (
         answer("longperiod", "spectra", kik_net, "--component", name)["spectra"][0]["psv_5s"]

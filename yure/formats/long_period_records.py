@@ -39,7 +39,12 @@ def read_stations(path: Path) -> dict[str, Station]:
     columns = [
         sheet.column(name) if name in sheet else np.full(len(sheet), np.nan) for name in Station._fields
     ]
-    return dict(zip(sheet.filled("station").tolist(), map(Station, *columns), strict=True))
+    codes = sheet.filled("station").tolist()
+    first_rows: dict[str, int] = {}
+    for row, code in enumerate(codes):
+        if (first := first_rows.setdefault(code, row)) != row:
+            raise InputError(f"{sheet.where(row)}: line {sheet.lines[first]} has station {code} already.")
+    return dict(zip(codes, map(Station, *columns), strict=True))
 
 
 def measure_spectra(paths: Sequence[Path], stations: dict[str, Station], component: Component) -> Table:

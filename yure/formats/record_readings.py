@@ -66,7 +66,5 @@ def _station_ids(records: list[Record], stations: Sites, notes: list[str]) -> li
             notes.append(f"{ids[row]} is taken as station {station}, {nearest_km:.1f} km away.")
             ids[row] = station
     if strangers := [code for code in ids if code not in known]:
-        notes.append(
-            f"{len(strangers)} records match no station of the region and keep their codes: {some(strangers)}."
-        )
+        notes.append(f"These match no station of the region and keep their codes: {some(strangers)}.")
     return ids

@@ -8,10 +8,9 @@ import numpy as np
 from yure.arrays import Floats
 from yure.errors import InputError
 from yure.formats.text import shown
+from yure.motion.record import MAX_ACCELERATION_GAL
 
 DT_RANGE_S = (1e-4, 0.1)
-#: Twenty times gravity: several times any ground motion on record.
-MAX_ACCELERATION_GAL = 20_000.0
 # Fortran's fixed columns leave no space before the minus sign of a number that fills its own.
 _RUN_TOGETHER = re.compile(r"(?<=[0-9])-")
 

@@ -9,6 +9,8 @@ from yure.arrays import Floats
 from yure.errors import InputError
 
 VERTICAL = "UD"
+#: Twenty times gravity: several times any ground motion on record.
+MAX_ACCELERATION_GAL = 20_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +27,10 @@ class Wave:
         return float(np.abs(self.acceleration_gal).max())
 
     def scaled_to(self, pga_gal: float) -> "Wave":
-        if not 0 < pga_gal < np.inf:
-            raise InputError(f"A motion's peak must be above 0 gal, not {pga_gal:g}.")
+        if not 0 < pga_gal <= MAX_ACCELERATION_GAL:
+            raise InputError(
+                f"A peak must be above 0 gal and at most {MAX_ACCELERATION_GAL:,.0f}, not {pga_gal:g}."
+            )
         if self.pga_gal == 0:
             raise InputError(f"{self.name or 'The motion'} is zero throughout, so it cannot be scaled.")
         return replace(self, acceleration_gal=self.acceleration_gal * (pga_gal / self.pga_gal))
