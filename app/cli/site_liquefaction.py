@@ -47,7 +47,7 @@ def liquefaction(
         "pl": pl,
         "rating": RATINGS[int(fl.pl_rating(np.array(pl)))],
         "layers": list(records(table)),
-        "notes": slices.notes,
+        "notes": (*boring.notes, *slices.notes),
     }
     if plot:
         from yure.formats.plots.liquefaction import liquefaction_plot

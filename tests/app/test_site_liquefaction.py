@@ -47,6 +47,10 @@ def test_sand_with_no_blow_count_is_not_assessed(run):
     assert any("no N value" in note for note in result["notes"])
 
 
+def test_the_result_says_which_soils_rest_on_unverified_properties(run):
+    assert "taken for fill are unverified" in run("--pga", 300, rows="10,埋土,5,,,,1\n")
+
+
 @pytest.mark.parametrize("rows", ["8,sand,5,,,,1\n", ",rock,,,,,\n"])
 def test_the_table_and_the_plot_take_any_name_as_text(run, tmp_path, rows):
     printed = run("--pga", 300, "--plot", tmp_path / "fl.png", rows=rows)

@@ -60,6 +60,11 @@ def test_a_bad_profile_names_its_file_and_line(old, new, message):
         parse_profile(PROFILE_CSV.replace(old, new).encode(), "b.csv")
 
 
+def test_a_misspelt_column_is_named_since_a_default_takes_its_place():
+    profile = parse_profile(PROFILE_CSV.replace("fines_pct", "finse_pct").encode(), "b.csv")
+    assert "These columns are not used: finse_pct." in profile.notes
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "cp932"])
 @pytest.mark.parametrize("version", ["2.10", "3.00", "4.00"])
 def test_every_dtd_gives_the_same_profile(version, encoding):
@@ -133,6 +138,7 @@ def test_own_curves_may_give_modulus_and_damping_at_different_strains():
         parse_curves_csv(text.replace("0.1,", "0.0001,").encode(), "c.csv")
 
 
+@pytest.mark.filterwarnings("ignore:.*one cell fewer")
 @pytest.mark.parametrize("text", [PROFILE_CSV, boring_xml()], ids=["csv", "xml"])
 @given(data=st.data())
 def test_a_damaged_profile_ends_in_a_usable_one_or_our_error(text, data):

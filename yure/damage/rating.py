@@ -37,7 +37,7 @@ def chance_of_reaching(margin: Floats, sigma: Floats) -> Floats:
 
     With no sigma the value is taken as exact, and the chance is 0 or 1.
     """
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         return np.where(sigma > 0, ndtr(margin / sigma), np.heaviside(margin, 1)).astype(np.float32)
 
 

@@ -1,6 +1,7 @@
 """A soil profile as a table, one row a layer; and the user's own modulus and damping curves."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from yure.ground.nonlinearity import StrainCurves
 from yure.ground.profile import Layer, Profile
 from yure.ground.soil import soil_kind
 from yure.ground.velocity import Relation, n_from_blows
+from yure.listing import some
 from yure.motion.units import GRAVITY_MS2
 
 _DENSITY_TM3 = {"t/m3": 1.0, "g/cm3": 1.0, "tf/m3": 1.0, "kg/m3": 0.001, "kN/m3": 1 / GRAVITY_MS2}
@@ -60,7 +62,9 @@ def parse_profile_csv(data: bytes, source: str, vs_from: Relation, need_bedrock:
             f"{source}, column {sheet.headings['water_table_m'].header}: {water_m:g} is negative. "
             "Write the depth below the surface: 1.5 for GL−1.5 m, and 0 for water at or above the ground."
         )
-    return Profile.of(layers, water_m, source, lat, lon, vs_from, need_bedrock)
+    profile = Profile.of(layers, water_m, source, lat, lon, vs_from, need_bedrock)
+    unused = [f"These columns are not used: {some(sheet.other_columns)}."] if sheet.other_columns else []
+    return replace(profile, notes=(*unused, *profile.notes))
 
 
 def _values(sheet: Sheet, name: str) -> list[Any]:
