@@ -126,6 +126,11 @@ def test_any_measure_is_enough_and_what_was_converted_is_marked(region, sent, co
     assert result.values["stations"]["converted"].tolist()[:2] == [converted, ""]
 
 
+def test_a_zero_beside_an_intensity_does_not_become_a_huge_si(region):
+    readings = Readings.of([Reading("S1", 0, jma_intensity=3.9), Reading("S36", 50, 5)])
+    assert estimate(region, readings, method="paper").values["points"]["si_cms"].max() < 6
+
+
 def test_a_converted_measure_is_less_certain_than_a_measured_one(region):
     both = even_readings(region)
     only_pga = replace(both, si_cms=both.si_cms * np.nan)

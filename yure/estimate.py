@@ -9,8 +9,8 @@ from yure.damage.rate import rate_damage
 from yure.errors import InputError
 from yure.field.first_estimate import from_hypocentre
 from yure.field.methods import METHODS
+from yure.field.problem import Fit
 from yure.field.reports import Reports, gather
-from yure.field.robust import Fit
 from yure.field.sites import Shaking
 from yure.field.statuses import station_columns
 from yure.field.surface import to_surface, unknown_shaking

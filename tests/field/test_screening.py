@@ -61,6 +61,52 @@ def test_one_channel_in_the_wrong_unit_is_caught(region, pga):
     assert "units" in station(estimate(region, readings, SOURCE), MIDDLE)["reason"]
 
 
+@pytest.mark.parametrize("fault", [0, 1e-3, 0.1, 10, 100, 1e4])
+@pytest.mark.parametrize(("spoilt", "sound"), [("pga_gal", "SI"), ("si_cms", "PGA")])
+def test_a_station_with_one_measure_spoilt_keeps_some_say_through_the_other(region, spoilt, sound, fault):
+    pga = np.full(49, 40.0)
+    pga[MIDDLE] = 100
+    readings = readings_of(region.sites["stations"], pga)
+    clean = estimate(region, readings)
+    getattr(readings, spoilt)[MIDDLE] *= fault
+    result = estimate(region, readings)
+    assert 1.02 * 40 < result.values["points"]["pga_gal"].max() < clean.values["points"]["pga_gal"].max()
+    assert station(result, MIDDLE)["status"] == "rejected"
+    assert f"Only its {sound} is used" in station(result, MIDDLE)["reason"]
+
+
+def test_nothing_is_kept_of_a_station_that_an_operator_excluded(region):
+    readings = readings_of(region.sites["stations"], np.full(49, 40.0))
+    readings.pga_gal[MIDDLE], readings.si_cms[MIDDLE] = 0, 10
+    result = estimate(region, replace(readings, excluded={"S25": "roadworks"}))
+    assert result.values["points"]["si_cms"] == pytest.approx(4, rel=1e-4)
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_readings_pull_fades_before_it_is_rejected(region, sign):
+    even = estimate(region, readings_of(region.sites["stations"], np.full(49, 10.0)))
+    moves = []
+    for out_by in (0.45, 0.8):
+        pga = np.full(49, 10.0)
+        pga[MIDDLE] *= 10 ** (sign * out_by)
+        result = estimate(region, readings_of(region.sites["stations"], pga))
+        moves.append(largest_move(result, even))
+    assert station(result, MIDDLE)["status"] == "downweighted"
+    assert moves[1] < moves[0] / 3
+
+
+def test_rough_ground_is_not_taken_for_faulty_sensors(region):
+    pga = 10 * 10 ** (0.35 * (-1.0) ** np.arange(49))
+    pga[MIDDLE] *= 1.6
+    result = estimate(region, readings_of(region.sites["stations"], pga))
+    assert result.summary["stations"]["rejected"] == 0
+
+
+def test_of_the_first_three_stations_a_strong_one_is_believed(region):
+    result = estimate(region, readings_of(region.sites["stations"], [900, 30, 25]))
+    assert station(result, 0)["status"] == "used"
+
+
 def test_two_faulty_neighbours_do_not_cover_for_each_other(region, pga):
     pga[[10, 11]] *= 100
     result = estimate(region, readings_of(region.sites["stations"], pga), SOURCE)
@@ -171,12 +217,28 @@ def test_hitachi_and_the_lone_station_beside_a_shallow_source_stay(
 
 
 @pytest.mark.parametrize("fault", ["zero", "spike", "in g", "in m/s²"])
-def test_in_real_earthquakes_a_gross_fault_costs_no_more_than_losing_the_station(kanto, shared, fault):
+@pytest.mark.parametrize(("intensity_kept", "most"), [(False, 0.02), (True, 0.1)])
+def test_in_real_earthquakes_a_gross_fault_leaves_the_map_near_that_without_the_station(
+    kanto, shared, fault, intensity_kept, most
+):
     random = np.random.default_rng(0)
     for past in list(kanto_history(shared).values())[::4]:
         row = random.choice(np.flatnonzero(np.isin(past.readings.station, kanto.sites["stations"].ids)))
-        pga = past.readings.pga_gal.copy()
+        pga, intensity = past.readings.pga_gal.copy(), past.readings.jma_intensity.copy()
         pga[row] *= FAULTS[fault]
-        faulty = estimate(kanto, replace(past.readings, pga_gal=pga), past.origin)
+        intensity[row] = intensity[row] if intensity_kept else np.nan
+        faulty = estimate(kanto, replace(past.readings, pga_gal=pga, jma_intensity=intensity), past.origin)
         lost = estimate(kanto, replace(past.readings, excluded={past.readings.station[row]: ""}), past.origin)
-        assert largest_move(faulty, lost, "cells") < 0.02
+        assert largest_move(faulty, lost, "cells") < most
+
+
+def test_a_rejected_station_counts_as_a_silent_one_even_when_nearest_the_source(kanto, shared):
+    past = kanto_history(shared)["2011-0312-0359-nagano-n"]
+    spoilt = past.readings.station == "4203130"
+    readings = replace(
+        past.readings,
+        pga_gal=np.where(spoilt, 1.25, past.readings.pga_gal),
+        jma_intensity=np.where(spoilt, np.nan, past.readings.jma_intensity),
+    )
+    silent = estimate(kanto, replace(past.readings, excluded={"4203130": ""}), past.origin)
+    assert largest_move(estimate(kanto, readings, past.origin), silent, "cells") < 0.02

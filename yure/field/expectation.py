@@ -17,7 +17,7 @@ from yure.source.rupture import Rupture
 _NEAR_FIELD_KM = 8.0
 _SHALLOW_KM = 8.0
 # The slopes start as spreading (per log10 km) and absorption (per km), each with a standard deviation.
-_SPREADING, _SPREADING_SD = -1.0, 0.5
+_SPREADING, _SPREADING_SD = -1.0, 0.8
 _ABSORPTION, _ABSORPTION_SD = -0.0009, 0.0006
 # Absorption is carried no further than this, so that a slope fitted nearby cannot run away.
 _ABSORBED_OVER_KM = 400.0

@@ -15,9 +15,10 @@ from yure.field.expectation import Expectation, Learnt, Trend, vs30_slope
 from yure.field.first_estimate import refit_relation
 from yure.field.gauges import Gauges
 from yure.field.history import PastEarthquake
+from yure.field.problem import Problem
 from yure.field.reports import EXACT, Reports, gather
 from yure.field.retuning import retune, with_site_statistics
-from yure.field.robust import Problem, fit_robustly
+from yure.field.robust import fit_robustly
 from yure.field.sites import SITE_LAYERS
 from yure.field.spread import spread_to_sites
 from yure.field.terrain import GAUGED_LAYERS, Terrain

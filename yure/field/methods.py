@@ -9,8 +9,11 @@ import numpy as np
 from yure.arrays import Floats
 from yure.field.expectation import Recall, Trend, vs30_slope
 from yure.field.paper import PAPER_GRID_KM, ExactSurface
+from yure.field.peaks import lone_peak
+from yure.field.problem import Fit, Problem, Surface
 from yure.field.reports import CEILING, EXACT, FLOOR, RATIO_SD_WITHIN, Reports
-from yure.field.robust import Fit, Problem, Surface, fit_robustly, lone_peak
+from yure.field.robust import fit_robustly
+from yure.field.salvage import with_sound_measures
 from yure.field.screening import FEWEST_TO_JUDGE
 from yure.field.sites import Shaking
 from yure.field.surface import INSTRUMENT_SD, Bedrock, Measured, to_surface, to_surface_linearly
@@ -79,11 +82,13 @@ def _robust(
     fit = fit_robustly(problem)
     if rupture is None and (peak := lone_peak(problem, fit)) is not None:
         trend = Trend.beneath(nodes, stations, peak)
-        fit = fit_robustly(replace(problem, trend=trend, expected=recall.expectations(trend)))
+        problem = replace(problem, trend=trend, expected=recall.expectations(trend))
+        fit = fit_robustly(problem)
         notes.append(
             f"Station {stations.ids[peak]} reads far above all others. "
             "Until a hypocentre is known, a shallow source is assumed beneath it."
         )
+    fit = with_sound_measures(problem, fit)
     read = ~np.isnan(fit.weight) & (reports.bound != CEILING)
     if read.sum() < FEWEST_TO_JUDGE:
         notes.append("Too few stations have reported to check one against another.")

@@ -46,8 +46,12 @@ class Reports:
     intensity_excess: Floats
     #: Reinstated by an operator: never doubted.
     trusted: Bools
-    #: By row, why a gauge was left out before any fitting.
+    #: The weight of each reading before it is compared with any other: 1 unless part of it was spoilt.
+    say: Floats
+    #: By row, why a gauge was left out before any fitting ...
     set_aside: dict[int, str]
+    #: ... and where that was for nothing but a value that cannot be.
+    impossible: Bools
     notes: tuple[str, ...]
 
     @property
@@ -70,8 +74,8 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
         np.fmax.at(merged, row[known], column[known])
     heard = ~np.isnan(sent).all(axis=0)
     trusted = _marked(rows, readings.reinstated)
-    set_aside = _impossible(sent, doubted=~trusted & checked)
-    set_aside |= dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), _OFF_GRID)
+    impossible = _impossible(sent, doubted=~trusted & checked)
+    set_aside = dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), _OFF_GRID)
     refused = {rows[r.station]: r.reason for r in readings.refused if r.station in rows}
     unread = {row: f"Its row was refused: {why}" for row, why in refused.items() if not heard[row]}
     heard[list(unread)] = True
@@ -79,6 +83,9 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
     for station, reason in readings.excluded.items():
         if station in rows:
             set_aside[rows[station]] = "Excluded by an operator" + (f": {reason}" if reason else ".")
+    only_impossible = np.zeros(len(rows), dtype=bool)
+    only_impossible[list(impossible.keys() - set_aside.keys())] = True
+    set_aside = impossible | set_aside
 
     bound = np.zeros(len(rows), dtype=np.int8)
     bound[row[known & readings.clipped]] = FLOOR
@@ -88,6 +95,8 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
         bound[quiet], pga[quiet] = CEILING, trigger_gal
     values[:, list(set_aside)] = np.nan
     si[(si == 0) & (pga > 0)] = np.nan
+    # Worked out from a zero and an intensity, the third measure would be enormous.
+    intensity[(pga == 0) | (si == 0)] = np.nan
     np.maximum(values[:2], _LEAST_PEAK, out=values[:2])
 
     converted = np.array([np.isnan(pga), np.isnan(si) | _marked(rows, readings.si_from_pgv)])
@@ -106,7 +115,9 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
         bound=bound,
         intensity_excess=excess,
         trusted=trusted,
+        say=np.ones(len(rows)),
         set_aside=set_aside,
+        impossible=only_impossible,
         notes=_left_out(readings, known),
     )
 

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from yure.arrays import Bools, Floats, Ints
-from yure.field.robust import Problem
+from yure.field.problem import Problem
 from yure.field.smoothness import Covariance, Smoothness
 from yure.field.system import System
 from yure.field.tuning import Scatter, Tuning

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yure.arrays import Bools, Ints
+from yure.arrays import Bools, Floats, Ints
 from yure.field.reports import CEILING, EXACT, FLOOR
 from yure.field.system import System
 
@@ -19,6 +19,10 @@ _BEYOND_NATURE, _BEYOND_NATURE_SDS = 1.3, 3.0
 # PGA and SI rise and fall together. Residuals this far apart mean that one channel is wrong.
 _CHANNELS_APART = 0.9
 _HANDFUL = 5
+# Half of all normal errors lie within this many standard deviations.
+_MEDIAN_SDS = 0.6745
+# Over these shares of the way to being faulty, a reading's say fades from all to a little.
+_DOUBTFUL, _SAY = (0.62, 0.85), (1.0, 0.05)
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,31 @@ def screen(systems: Sequence[System], standing: Standing) -> dict[int, Fault]:
     return faults
 
 
+def say_of(systems: Sequence[System], free_to_rise: Bools) -> Floats:
+    """Each reading's weight. It fades before the reading is faulty, so a near miss moves little either."""
+    residuals = np.array([system.residuals for system in systems])
+    residual, sd, apart = _departures(residuals, np.array([s.precision.diagonal() for s in systems]))
+    doubt = np.maximum(np.abs(residual) / _tolerances(residual, sd)[0], apart / _CHANNELS_APART)
+    return np.where(free_to_rise & (residual > 0), 1.0, np.interp(doubt, _DOUBTFUL, _SAY))
+
+
+def _departures(residuals: Floats, diagonal: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean of PGA's and SI's residuals, its standard deviation, and how far apart the two are."""
+    pga, si = residuals
+    return (pga + si) / 2, (2 / (diagonal[0] + diagonal[1])) ** 0.5, np.abs(pga - si)
+
+
+def _tolerances(residual: Floats, sd: Floats) -> tuple[Floats, Floats]:
+    """How far out a reading is faulty: as a rule, and where it could be a true peak."""
+    # A handful of stations says little of how rough this earthquake's surface is.
+    sds = _FAULTY_SDS * (1 + _HANDFUL / len(sd)) ** 0.5
+    # Where most readings are further out than expected, the ground is rougher, not the sensors worse.
+    sds *= max(float(np.median(np.abs(residual) / sd)) / _MEDIAN_SDS, 1.0)
+    widest = np.maximum(_BEYOND_NATURE, _BEYOND_NATURE_SDS * sd)
+    # The first few to report are those nearest the source, and so a poor check on a peak among them.
+    return np.minimum(np.maximum(sds * sd, _FAULTY_AT_LEAST), widest), widest + _BEYOND_NATURE / len(sd)
+
+
 def _find_faults(
     systems: Sequence[System], standing: Standing, among: Bools, can_be_low: Bools, can_be_high: Bools
 ) -> dict[int, Fault]:
@@ -75,14 +104,10 @@ def _find_faults(
     while present.sum() >= FEWEST_TO_JUDGE:
         diagonal = np.where(present, precision.diagonal(axis1=1, axis2=2), 1.0)
         residuals = (precision @ values[:, :, None])[:, :, 0] / diagonal
-        residual, sd = (residuals[0] + residuals[1]) / 2, (2 / (diagonal[0] + diagonal[1])) ** 0.5
-        widest = np.maximum(_BEYOND_NATURE, _BEYOND_NATURE_SDS * sd)
-        # A handful of stations says little of how rough this earthquake's surface is.
-        sds = _FAULTY_SDS * (1 + _HANDFUL / len(rows)) ** 0.5
-        usual = np.minimum(np.maximum(sds * sd, _FAULTY_AT_LEAST), widest)
+        residual, sd, apart = _departures(residuals, diagonal)
+        usual, widest = _tolerances(residual, sd)
         high = can_be_high & (residual > np.where(may_peak, widest, usual))
         far_out = high | (can_be_low & (residual < -usual))
-        apart = np.abs(residuals[0] - residuals[1])
         disagree = can_be_low & can_be_high & (apart > _CHANNELS_APART)
         suspects = present & (far_out | disagree)
         if not suspects.any():

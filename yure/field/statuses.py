@@ -5,8 +5,8 @@ import numpy as np
 from yure.arrays import Floats
 from yure.columns import Coded, Table
 from yure.field.gauges import Gauges
+from yure.field.problem import Fit
 from yure.field.reports import CEILING, FLOOR, Reports
-from yure.field.robust import Fit
 from yure.field.screening import Fault
 from yure.ground.curves import MEASURES
 from yure.motion.scale import CLASS_STARTS, CLASSES
@@ -15,6 +15,7 @@ STATUSES = ("used", "downweighted", "rejected", "silent")
 _USED, _DOWNWEIGHTED, _REJECTED, _SILENT = range(len(STATUSES))
 _STRONG_INTENSITY = CLASS_STARTS[CLASSES.index("5-")]
 _CONVERTED = ("", "pga_gal", "si_cms", "pga_gal si_cms")
+_SENT = ("PGA", "SI", "intensity")
 _NAMES = {"pga": ("PGA", "gal"), "si": ("SI", "cm/s")}
 
 
@@ -34,6 +35,8 @@ def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensi
                 f"It stands out from its neighbours, and has {fit.weight[row]:.0%} of its usual weight."
             )
         left_out |= {row: _describe(stations, reports, row, fault) for row, fault in fit.faults.items()}
+        for row, sound in fit.salvaged.items():
+            left_out[row] += f" Only its {_SENT[sound]} is used, at a reduced weight."
     for row, reason in left_out.items():
         status[row], reasons[row] = _REJECTED if heard[row] else _SILENT, reason
 

@@ -41,6 +41,10 @@ class System:
             noise_variance=self.noise_variance[kept],
         )
 
+    def weighted(self, say: Floats) -> "System":
+        """A reading with half the say has twice the noise variance."""
+        return self if (say == 1).all() else replace(self, noise_variance=self.noise_variance / say)
+
     @cached_property
     def whitener(self) -> Floats:
         """The inverse of the covariance's lower Cholesky factor."""
