@@ -38,6 +38,8 @@ from yure.version import __version__
 
 #: The actors. A message has no payload: it only says that there is work in the database.
 ESTIMATE, DELIVER = "estimate", "deliver"
+#: Any one message makes a worker do all that is owed, so more than a few would only pile up.
+MOST_QUEUED = 16
 log = logging.getLogger(__name__)
 
 
@@ -49,7 +51,7 @@ class Service:
         #: A stored revision by event id and number.
         self.estimate_of = lru_cache(maxsize=4)(self._estimate_of)
         self.cache: MemoryCache | RedisCache
-        self.broker: dramatiq.Broker
+        self.broker: RedisBroker | StubBroker
         if settings.redis_url:
             with self.database.read() as connection:
                 namespace = f"yure:{service_id(connection)}"
@@ -73,11 +75,18 @@ class Service:
 
     def nudge(self, actor: str) -> None:
         """Tell a worker at once. A nudge that is lost costs only the wait for the next sweep."""
-        message: dramatiq.Message[None] = dramatiq.Message(actor, actor, (), {}, {})
         if isinstance(self.cache, RedisCache):
-            self.cache.attempt(lambda: self.broker.enqueue(message))
+            self.cache.attempt(lambda: self._enqueue(actor))
         else:
-            self.broker.enqueue(message)
+            self._enqueue(actor)
+
+    def queued(self, actor: str) -> int:
+        broker = self.broker
+        return broker.do_qsize(actor) if isinstance(broker, RedisBroker) else broker.queues[actor].qsize()
+
+    def _enqueue(self, actor: str) -> None:
+        if self.queued(actor) < MOST_QUEUED:
+            self.broker.enqueue(dramatiq.Message(actor, actor, (), {}, {}))
 
     @contextmanager
     def changing(self) -> Iterator[Change]:

@@ -11,6 +11,7 @@ from tests.support.regions import places, small_inventory
 from tests.support.servers import wait_until
 from tests.support.service import at, configured, mapped, post, shaking, work
 from worker.revise import revise_next
+from worker.service import ESTIMATE, MOST_QUEUED
 from worker.upkeep import drop_superseded, settle_events
 from yure.readings import Reading, Readings
 from yure.region.build import build_region
@@ -100,6 +101,16 @@ def test_a_real_earthquake_is_mapped_before_a_drill_that_waited_longer(service, 
         "real": 1,
         "drill": 0,
     }
+
+
+def test_the_queue_stays_short_however_much_is_owed(service, idle_api):
+    for number in range(MOST_QUEUED + 4):
+        post(idle_api, shaking(600 * number, stations=["S1"]))
+    assert 0 < service.queued(ESTIMATE) <= MOST_QUEUED
+    work(service)
+    assert [event["revision"] for event in idle_api.get("/v1/events").json()["events"]] == [1] * (
+        MOST_QUEUED + 4
+    )
 
 
 def test_a_worker_outlives_an_estimate_that_fails(service, api, monkeypatch):
