@@ -7,9 +7,12 @@ import pytest
 import tifffile
 from PIL import Image
 
+from tests.support.ground import boring_xml
+from yure.columns import plain
 from yure.errors import InputError
 from yure.formats import places
 from yure.formats.inventory import read_inventory, survey_folder
+from yure.region.build import build_region
 
 STATIONS = "id,name,lat,lon\n01,West,35.668,139.751\n02,East,35.70,139.80\n"
 POINTS = "id,lat,lon\nP,35.69,139.77\n"
@@ -186,6 +189,16 @@ def test_a_site_names_its_boring_with_or_without_the_ending(folder):
     )
     assert inventory.places["points"].columns["boring"].tolist() == ["B.1", "B.1", ""]
     assert any("left out: odd.xml" in note for note in inventory.notes)
+
+
+@pytest.mark.parametrize(("depth_m", "rated"), [("18.00", [0]), ("9.00", [])])
+def test_a_log_with_no_bedrock_gives_no_curves_and_rates_its_road_if_it_is_deep(folder, depth_m, rated):
+    log = boring_xml(strata=((depth_m, "砂"),), tests=(("2.15", 5, 30),))
+    line = {"type": "LineString", "coordinates": [[139.758, 35.655], [139.762, 35.655]]}
+    files = {"borings/soft.xml": log, "roads.geojson": geojson((line, {"route": "1"}))}
+    region = build_region(read_inventory(folder(files)))
+    assert region.assets.roads.rows.tolist() == rated
+    assert plain(region.sites["sections"].attributes["ground_source"]).tolist() == ["assumed"]
 
 
 def test_every_problem_is_found_in_one_pass(folder):

@@ -46,6 +46,8 @@ _KINDS = {
     "settings": (("region",), (".toml",)),
 }
 _MOST_PROBLEMS_RAISED = 20
+# Ground above this depth carries 94 % of PL's weight; a shorter log could pass a site as safe.
+_DEEP_ENOUGH_FOR_PL_M = 15.0
 
 _Files = dict[str, list[Path]]
 
@@ -183,13 +185,24 @@ def _borings(paths: list[Path], remarks: Remarks) -> dict[str, Profile]:
             remarks.problems.append(f"borings: two files are called {path.stem}. Rename one.")
         names.add(path.stem)
         try:
-            borings[path.stem] = read_profile(path)
+            borings[path.stem] = _boring(path)
         except InputError as error:
             if path.suffix.lower() == ".xml":
                 remarks.notes.append(f"A boring is left out: {error}")
             else:
                 remarks.problems.append(str(error))
+    if soft := [name for name, profile in borings.items() if profile.bedrock is None]:
+        remarks.notes.append(f"These borings reach no bedrock, so serve for liquefaction only: {some(soft)}.")
     return borings
+
+
+def _boring(path: Path) -> Profile:
+    """A table can be given its bedrock. A public log cannot, and is of use without one if it is deep."""
+    profile = read_profile(path, need_bedrock=path.suffix.lower() != ".xml")
+    if profile.bedrock is None and profile.bottom_m[-1] < _DEEP_ENOUGH_FOR_PL_M:
+        # The reader's own refusal names the layer as the file numbers it.
+        return read_profile(path)
+    return profile
 
 
 def _tied_to_borings(places: Places, layer: str, borings: Iterable[str], remarks: Remarks) -> Places:

@@ -100,6 +100,7 @@ def _boring_places(inventory: Inventory) -> dict[str, tuple[float, float]]:
 
 
 def _borings_in_use(places: Mapping[str, Places], inventory: Inventory) -> Texts:
+    """Those that give site curves. One with no bedrock only rates liquefaction."""
     named = np.concatenate([names[names != ""] for names in map(boring_names, places.values())])
     borings = np.unique(named)
     for name in borings.tolist():
@@ -107,7 +108,7 @@ def _borings_in_use(places: Mapping[str, Places], inventory: Inventory) -> Texts
             raise InputError(
                 f"A site names the boring {name!r}, and borings/ holds no usable file of that name."
             )
-    return borings
+    return borings[[row for row, name in enumerate(borings) if inventory.borings[name].bedrock]]
 
 
 def _grid_over(places: Mapping[str, Places], spacing_km: float) -> Grid:

@@ -132,11 +132,12 @@ def _measure_coverage(region: Region, inventory: Inventory, review: Review) -> N
 
 
 def _with_boring(region: Region, inventory: Inventory) -> dict[str, Bools]:
-    """The sites that the real build will give a boring."""
+    """The sites that the real build will give curves from a boring."""
     bored = {layer: np.zeros(len(sites), dtype=bool) for layer, sites in region.sites.items()}
-    located = [(p.lat, p.lon) for p in inventory.borings.values() if p.lat is not None and p.lon is not None]
+    firm = {name: profile for name, profile in inventory.borings.items() if profile.bedrock}
+    located = [(p.lat, p.lon) for p in firm.values() if p.lat is not None and p.lon is not None]
     for layer, places in inventory.places.items():
-        bored[layer] = boring_names(places) != ""
+        bored[layer] = np.isin(boring_names(places), list(firm))
         located += zip(places.lat[bored[layer]], places.lon[bored[layer]], strict=True)
     lat, lon = np.array(located).reshape(-1, 2).T
     sections, reach_km = region.sites["sections"], inventory.settings.boring_reach_m / 1000

@@ -68,8 +68,9 @@ def own_ground(
     known = [np.isfinite(vs30_ms), np.isfinite(by_landform)]
     best_vs30_ms = np.select(known, [vs30_ms, by_landform], assumed_vs30)
     names = boring_names(places)
-    bored = np.flatnonzero(names != "")
-    curves, sources = {}, {}
+    bored = np.flatnonzero(np.isin(names, borings))
+    curves: dict[Measure, SiteCurves] = {}
+    sources: dict[Measure, Ints] = {}
     for measure in MEASURES:
         curves[measure] = curves_from_vs30(measure, best_vs30_ms)
         sources[measure] = np.select(known, [VS30, LANDFORM], ASSUMED).astype(np.uint8)
@@ -113,7 +114,8 @@ def filled_from_cells(ground: Ground, cells: Ground, cell: Ints) -> Ground:
 def taken_from_sections(ground: Ground, sections: Ground, section: Ints) -> Ground:
     """A bridge on a road shakes as its section does, so it reports that section's curves."""
     rows = np.flatnonzero(section != NONE)
-    curves, sources = {}, {}
+    curves: dict[Measure, SiteCurves] = {}
+    sources: dict[Measure, Ints] = {}
     for measure in MEASURES:
         curves[measure] = overwritten(ground.curves[measure], rows, sections.curves[measure][section[rows]])
         sources[measure] = ground.sources[measure].copy()
