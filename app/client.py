@@ -51,6 +51,11 @@ class Client:
         """`accepted`, `repeated`, `refused` and `events`."""
         return self._post("/v1/readings", {"readings": list(rows)}, kind, alert)
 
+    def post_heartbeats(self, stations: Iterable[str]) -> dict[str, Any]:
+        """Say that these stations are healthy now."""
+        beats = [{"station": station} for station in stations]
+        return self._request("POST", "/v1/heartbeats", json={"heartbeats": beats})
+
     def get(self, path: str) -> Any:
         return self._request("GET", path)
 

@@ -10,7 +10,6 @@ from pydantic.dataclasses import dataclass
 from app.lookup import LARGEST_NUMBER
 from yure.arrays import Bools, Ints
 from yure.columns import Coded, Column, Table, plain, row_count, take
-from yure.damage.owner_tables import routes_of
 from yure.damage.rating import NOT_ASSESSED, RATINGS
 from yure.errors import InputError
 from yure.formats.layers import geometries
@@ -45,9 +44,6 @@ Selected = Annotated[Selection, Depends()]
 def select_rows(estimate: Estimate, layer: str, selection: Selection) -> tuple[Table, int]:
     """The page, and how many rows pass the filters."""
     table = estimate.layer(layer)
-    if layer == "bridges":
-        # The route of the road that each carries, as in the inspection list.
-        table = table | {"route": routes_of(estimate.region.sites, layer)}
     passing = np.ones(row_count(table), bool)
     for name, known in (("rating", RATINGS), ("status", STATUSES)):
         if wanted := _listed(getattr(selection, name)):

@@ -41,6 +41,11 @@ def test_sites_carry_their_areas(small_region):
     assert points["area_name"].tolist() == ["西町", "東市"]
 
 
+def test_a_bridge_carries_the_route_of_its_road(small_region):
+    bridges = estimate(small_region, even_readings(small_region)).layer("bridges")
+    assert bridges["route"].tolist() == ["国道1号", "国道1号", "Route 2", ""]
+
+
 def test_a_stored_estimate_keeps_its_own_lists(small_region):
     result = estimate(small_region, even_readings(small_region))
     values = unpack(pack(result.computed()), dict[str, Table])

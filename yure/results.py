@@ -11,6 +11,7 @@ import numpy as np
 from yure.columns import Coded, Table, plain, python_values, records, row_count, take
 from yure.damage.assets import Assets
 from yure.damage.inspections import inspection_list
+from yure.damage.owner_tables import routes_of
 from yure.damage.rating import RATINGS
 from yure.damage.summaries import by_area, by_route
 from yure.errors import InputError
@@ -115,6 +116,8 @@ class Estimate:
             "landform": np.where(sites.landform < 0, np.nan, sites.landform),
             **sites.attributes,
         }
+        if name == "bridges":
+            about["route"] = routes_of(self.region.sites, name)
         table: Table = {"id": sites.ids, "lat": sites.lat, "lon": sites.lon, **self.values[name]}
         return table | {column: about[column] for column in about if column not in table}
 

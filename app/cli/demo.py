@@ -59,6 +59,7 @@ def demo(
 def _play(client: Client, region: Region) -> None:
     origin = demo_origin(datetime.now(UTC).replace(microsecond=0) - _AGO)
     readings = simulate_readings(region.sites["stations"], origin, seed=1)
+    client.post_heartbeats(reading.station for reading in readings)
     client.wait_for(client.post_origin(origin, kind="replay")["event"])
     started = time.perf_counter()
     event = client.wait_for(client.post_readings(readings, kind="replay")["events"][0])

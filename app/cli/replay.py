@@ -11,12 +11,13 @@ from yure.columns import python_values
 from yure.errors import InputError
 from yure.field.history import PastEarthquake
 from yure.formats.history import read_history
+from yure.listing import some
 from yure.readings import Reading
+from yure.settings import RegionSettings
 
 command = typer.Typer()
 
 _ROWS_A_REQUEST = 5000
-_NAMED = 5
 
 
 @command.command("replay")
@@ -31,13 +32,24 @@ def run(
     ] = False,
 ) -> None:
     """Send past earthquakes to a running service, under their own dates and marked as replays."""
-    earthquakes = [earthquake for folder in folders for earthquake in read_history(folder)]
-    for earthquake in earthquakes:
-        if earthquake.origin.time is None:
-            raise InputError(f"{earthquake.label}: event.json needs a time.")
     with Client(url, key) as client:
+        timezone = _timezone(client)
+        earthquakes = [earthquake for folder in folders for earthquake in read_history(folder, timezone)]
+        for earthquake in earthquakes:
+            if earthquake.origin.time is None:
+                raise InputError(f"{earthquake.label}: event.json needs a time.")
         for earthquake in earthquakes:
             _replay(client, earthquake, alert)
+
+
+def _timezone(client: Client) -> str:
+    """For times with no offset: the region's, if the key may read it."""
+    try:
+        return client.get("/v1/region")["timezone"]
+    except RefusedError as error:
+        if error.status == 403:
+            return RegionSettings.timezone
+        raise
 
 
 def _replay(client: Client, earthquake: PastEarthquake, alert: bool) -> None:
@@ -74,8 +86,7 @@ def _report_refusals(refusals: list[dict[str, Any]]) -> None:
     for refusal in refusals:
         by_reason[refusal["reason"]].append(refusal["station"])
     for reason, stations in by_reason.items():
-        more = f" and {len(stations) - _NAMED} more" if len(stations) > _NAMED else ""
-        typer.echo(f"Left out {', '.join(stations[:_NAMED])}{more}: {reason}", err=True)
+        typer.echo(f"Left out {some(stations, most=5)}: {reason}", err=True)
 
 
 def _outcome(client: Client, event_id: str) -> str:

@@ -10,9 +10,7 @@ from typer.testing import CliRunner
 from app.cli.main import command
 from app.client import Client
 from app.drill import play
-from tests.support.receivers import receiver  # noqa: F401
 from tests.support.servers import wait_until
-from tests.support.service import *  # noqa: F403
 from tests.support.service import STATIONS, configured, mapped
 from yure.errors import InputError
 from yure.formats.exports import EXPORTS
@@ -41,7 +39,7 @@ def run_drill(api, region_file):
 
 @embedded
 @configured(webhook_allow_loopback=True)
-def test_a_drill_is_marked_in_every_output_and_alert(api, small_region_file, receiver):  # noqa: F811
+def test_a_drill_is_marked_in_every_output_and_alert(api, small_region_file, receiver):
     hooks, unasked = {name: receiver() for name in ("json", "cap", "slack", "teams")}, receiver()
     for name, hook in hooks.items():
         api.post("/v1/webhooks", json={"url": hook.url, "format": name, "drills": True}).raise_for_status()

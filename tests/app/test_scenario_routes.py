@@ -1,6 +1,5 @@
 import pytest
 
-from tests.support.service import *  # noqa: F403
 from tests.support.service import bearer, post, shaking, work
 
 QUAKE = {"lat": 35.7, "lon": 139.8, "depth_km": 30, "magnitude": 7}

@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support.service import *  # noqa: F403
 from tests.support.service import bearer, post, shaking, work
 from yure.store.events import find_event
 

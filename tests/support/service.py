@@ -14,8 +14,6 @@ from worker.service import Service
 from worker.settings import Settings
 from yure.store.keys import create_key
 
-__all__ = ["api", "idle_api", "postgres", "redis_server", "service", "settings"]
-
 #: When the tests' earthquakes happen.
 START = datetime(2024, 1, 1, 7, 10, 22, tzinfo=UTC)
 STATIONS = tuple(f"S{number}" for number in range(1, 10))

@@ -1,8 +1,6 @@
 import pytest
 
-from tests.support.receivers import receiver  # noqa: F401
 from tests.support.servers import Deployment
-from tests.support.service import *  # noqa: F403
 from tests.support.trial import Trial
 
 ENVIRONMENT = {"YURE_WEBHOOK_ALLOW_LOOPBACK": 1, "YURE_SETTLE_S": 1, "YURE_WEBHOOK_TIMEOUT_S": 200}

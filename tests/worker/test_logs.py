@@ -5,7 +5,6 @@ import sys
 import pytest
 
 from worker.logs import JsonLines
-from yure.alerts.signing import new_secret
 
 
 def line(message, *args, **fields):
@@ -25,7 +24,7 @@ def test_a_record_is_one_line_of_json_with_its_fields():
 @pytest.mark.parametrize(
     ("template", "secret"),
     [
-        ("signing with {}", new_secret()),
+        ("signing with {}", "whsec_" + "aB3+/" * 8 + "abc="),
         ("Authorization: Bearer {}", "abc.DEF-123"),
         ("cannot reach postgresql://yure:{}@db/yure", "p@ss:word"),
         ("cannot reach redis://:{}@cache/0", "hunter2"),

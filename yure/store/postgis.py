@@ -16,7 +16,6 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from yure.columns import Coded, Table, plain, python_values, records, row_count, take
-from yure.damage.owner_tables import routes_of
 from yure.field.sites import SITE_LAYERS
 from yure.formats.layers import geometries
 from yure.region.region import Region
@@ -119,7 +118,6 @@ def store_sites(connection: sa.Connection, region: Region) -> None:
 def _places(region: Region) -> dict[str, Table]:
     blank = Estimate(region, Provenance("", "none"), {name: {} for name in SITE_LAYERS})
     places = {name: blank.layer(name) for name in SITE_LAYERS}
-    places["bridges"]["route"] = routes_of(region.sites, "bridges")
     places["areas"] = {"id": region.areas.ids}
     if "route" in places["sections"]:
         places["routes"] = {"id": np.unique(plain(places["sections"]["route"]))}

@@ -1,3 +1,0 @@
-"""The service in both set-ups."""
-
-from tests.support.service import *  # noqa: F403

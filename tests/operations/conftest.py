@@ -1,2 +1,0 @@
-from tests.support.receivers import receiver  # noqa: F401
-from tests.support.service import *  # noqa: F403
