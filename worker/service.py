@@ -71,7 +71,7 @@ class Service:
     def close(self) -> None:
         self.database.close()
         if isinstance(self.cache, RedisCache):
-            self.cache.client.close()
+            self.cache.close()
 
     def nudge(self, actor: str) -> None:
         """Tell a worker at once. A nudge that is lost costs only the wait for the next sweep."""

@@ -15,7 +15,6 @@ from worker.service import Service
 from yure.errors import InputError
 from yure.results import Kind
 from yure.store import events, revisions
-from yure.store.cache import MemoryCache
 from yure.store.documents import EventDocument, describe_event
 from yure.store.errors import NotFoundError
 from yure.store.inputs import Inputs
@@ -94,9 +93,7 @@ async def get_event(
     kind: KindOfLatest = None,
 ) -> Response:
     """The route to poll. `latest` is the newest real or replayed event that has a map."""
-    # Memory is quicker to ask than a thread is to wake.
-    at_hand = isinstance(service.cache, MemoryCache) and not (revision or kind)
-    body = service.cached(event_id) if at_hand else None
+    body = None if revision or kind else service.cached(storable(event_id))
     if body is None:
         body = await run_in_threadpool(_document, service, event_id, revision, kind)
     if not body:
@@ -106,8 +103,7 @@ async def get_event(
 
 def _document(service: Service, ref: str, revision: int | None, kind: Kind | None) -> bytes:
     if not (revision or kind):
-        cached = service.cached(storable(ref))
-        return service.refresh(ref) if cached is None else cached
+        return service.refresh(ref)
     with service.database.read() as connection:
         event = named_event(connection, ref, revision, kind)
         return describe_event(connection, event, revision).model_dump_json().encode()

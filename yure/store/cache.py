@@ -18,6 +18,7 @@ from yure.errors import InputError
 
 LIFETIME_S = 2.0
 _REST_S = 1.0
+_READ_S = 0.05
 _PUT = """
 for index, key in ipairs(KEYS) do
   if tonumber(redis.call('HGET', key, 'version') or -1) <= tonumber(ARGV[1]) then
@@ -25,6 +26,7 @@ for index, key in ipairs(KEYS) do
     redis.call('PEXPIRE', key, ARGV[2])
   end
 end
+return 1
 """
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -59,17 +61,36 @@ class RedisCache:
             )
         except ValueError as error:
             raise InputError("YURE_REDIS_URL should look like redis://HOST:6379/0.") from error
+        self._reader = redis.Redis.from_url(
+            url, socket_timeout=_READ_S, socket_connect_timeout=_READ_S, retry=Retry(NoBackoff(), 0)
+        )
+        self._readable = False
         self._prefix = f"{namespace}:event:"
         self._put = self.client.register_script(_PUT)
         self._resting_until = 0.0
 
     def get(self, name: str) -> bytes | None:
-        body = self.attempt(lambda: self.client.hget(self._prefix + name, "body"))
+        """Safe on the API's event loop, which in a burst is quicker than waking a thread.
+
+        It waits only briefly, and after a failure does not try again until a write has got through.
+        """
+        if not self._readable:
+            return None
+        try:
+            body = self._reader.hget(self._prefix + name, "body")
+        except redis.RedisError:
+            self._readable = False
+            return None
         return body if isinstance(body, bytes) else None
 
     def put(self, version: int, bodies: Mapping[str, bytes]) -> None:
         keys = [self._prefix + name for name in bodies]
-        self.attempt(lambda: self._put(keys, [version, int(LIFETIME_S * 1000), *bodies.values()]))
+        arguments: list[int | bytes] = [version, int(LIFETIME_S * 1000), *bodies.values()]
+        self._readable = bool(self.attempt(lambda: self._put(keys, arguments)))
+
+    def close(self) -> None:
+        self.client.close()
+        self._reader.close()
 
     def answers(self) -> bool:
         return bool(self.attempt(self.client.ping))
