@@ -70,7 +70,7 @@ def _step(name: str) -> Iterator[None]:
     seconds = time.perf_counter() - start
     status = Path("/proc/self/status").read_text()
     peak_gb = int(status.split("VmHWM:")[1].split()[0]) / 2**20
-    print(f"  {name:40} {seconds:7.2f} s   peak {peak_gb:.2f} GB", flush=True)
+    print(f"  {name:40} {seconds:7.3f} s   peak {peak_gb:.2f} GB", flush=True)
 
 
 def _build(make: Callable[[], Region], file: Path) -> None:

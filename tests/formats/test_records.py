@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tests.support.ground import burst_gal, jma_text, knet_text
 from yure.errors import InputError
 from yure.formats.at2 import format_at2
-from yure.formats.records import parse_record, read_records
+from yure.formats.records import iter_records, parse_record
 from yure.motion.measures import measure
 from yure.motion.record import Wave
 
@@ -22,7 +22,7 @@ AT2 = format_at2(Wave(burst_gal(80), 0.01, "Quake, Station")).decode()
 
 def test_a_real_knet_file_reads_as_obspy_reads_it():
     path = distribution("obspy").locate_file("obspy/io/nied/tests/data/test.knet")
-    (record,), (trace,) = read_records([path]), obspy.read(path)
+    (record,), (trace,) = iter_records([path]), obspy.read(path)
     expected_gal = (trace.data - trace.data.mean()) * trace.stats.calib * 100
     np.testing.assert_allclose(record.components["EW"], expected_gal, atol=1e-9)
     assert record.wave().pga_gal == pytest.approx(trace.stats.knet.accmax, abs=0.001)
@@ -36,7 +36,7 @@ def test_kik_net_channels_make_a_borehole_and_a_surface_record(tmp_path):
         (tmp_path / f"TSTH01.{ending}").write_text(text)
     peaks = {
         record.borehole: {name: round(record.wave(name).pga_gal) for name in record.components}
-        for record in read_records([tmp_path])
+        for record in iter_records([tmp_path])
         if record.dt_s == 0.005
     }
     assert peaks == {True: {"NS": 10, "EW": 20, "UD": 30}, False: {"NS": 40, "EW": 50, "UD": 60}}
@@ -61,12 +61,12 @@ def test_a_jma_file_that_a_spreadsheet_padded_reads_the_same(separator):
 
 
 def test_station_coordinates_of_zero_are_missing(shared):
-    (record,) = read_records([shared / "samples/jma_csv/AA06EA01.csv"])
+    (record,) = iter_records([shared / "samples/jma_csv/AA06EA01.csv"])
     assert (record.lat, record.lon) == (None, None)
 
 
 def test_both_at2_headers_load_and_components_of_one_station_join(shared):
-    kobe, gilroy = read_records([shared / "samples/at2"])
+    kobe, gilroy = iter_records([shared / "samples/at2"])
     assert (kobe.samples, kobe.dt_s, list(kobe.components)) == (4096, 0.01, ["090"])
     assert (gilroy.samples, gilroy.dt_s, list(gilroy.components)) == (7999, 0.005, ["067", "337"])
     assert kobe.wave().pga_gal == pytest.approx(0.50275 * 980.665, rel=1e-4)
@@ -118,14 +118,14 @@ def test_two_files_of_one_component_are_refused(tmp_path):
     for name in ("a.NS", "copy.NS"):
         (tmp_path / name).write_text(KNET)
     with pytest.raises(InputError, match=r"a\.NS and copy\.NS both hold component NS"):
-        read_records([tmp_path])
+        list(iter_records([tmp_path]))
 
 
 def test_other_files_in_a_folder_are_passed_over_by_name(tmp_path):
     (tmp_path / "a.csv").write_text(JMA, encoding="utf-16")
     (tmp_path / "map.png").write_bytes(b"\x89PNG\x00\xff")
     with pytest.warns(UserWarning, match=r"map\.png"):
-        assert len(read_records([tmp_path])) == 1
+        assert len(list(iter_records([tmp_path]))) == 1
 
 
 @pytest.mark.parametrize("text", [KNET, JMA, AT2], ids=["knet", "jma", "at2"])

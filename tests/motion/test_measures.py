@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter, lsim
 
 from tests.support.ground import burst_gal
-from yure.formats.records import read_records
+from yure.formats.records import iter_records
 from yure.motion.measures import combined_si_cms, long_period_response_cms, measure, si_cms, velocity_cms
 from yure.motion.record import Record
 from yure.motion.spectra import response_spectrum
@@ -16,7 +16,7 @@ from yure.motion.synthetic import synthetic_bedrock_motion
 def test_intensity_and_si_of_jma_records_match_two_other_programs(shared, name):
     with (shared / "samples/expected.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["file_set"] == f"jma_csv/{name}.csv"]
-    (record,) = read_records([shared / f"samples/jma_csv/{name}.csv"])
+    (record,) = iter_records([shared / f"samples/jma_csv/{name}.csv"])
     measures = measure(record)
     north, east = si_cms(record.horizontals, record.dt_s)
     found = {

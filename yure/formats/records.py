@@ -35,13 +35,11 @@ def parse_record(data: bytes, source: str) -> Record:
     return (parse_knet if is_knet(lines) else parse_at2)(lines, source)
 
 
-def read_records(paths: Iterable[Path | str]) -> list[Record]:
-    """Files, and folders of them at any depth. The files of one instrument's components become one record."""
-    return list(iter_records(paths))
-
-
 def iter_records(paths: Iterable[Path | str]) -> Iterator[Record]:
-    """As `read_records`, but each record is given up once it is whole, so that a large folder fits memory."""
+    """Files, and folders of them at any depth. The files of one instrument's components become one record.
+
+    Each is given up once it is whole, so that a large folder fits memory.
+    """
     waiting: dict[object, Record] = {}
     for part in _parts(paths):
         key = (part.station, part.start, part.borehole)
