@@ -52,6 +52,8 @@ def test_the_examples_run(page, small_region_file, tmp_path):
     (tmp_path / "readings.csv").write_text(f"station,pga_gal,si_cms\n{rows}")
     (tmp_path / "event.json").write_text(json.dumps(EVENT))
     blocks = TESTED.findall(page.read_text())
+    if any("curl" in text for _, text in blocks) and not shutil.which("curl"):
+        pytest.skip("curl is not installed")
     with Deployment(tmp_path / "service", small_region_file) as deployment:
         environment = deployment.environment | {
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -18,7 +19,7 @@ from tests.support.servers import ROOT, wait_until
 def wheel(tmp_path_factory):
     """From the repository's URL, so a file that was never committed is missed."""
     folder = tmp_path_factory.mktemp("wheel")
-    source = f"git+{ROOT.as_uri()}" if (ROOT / ".git").exists() else ROOT
+    source = f"git+{ROOT.as_uri()}" if (ROOT / ".git").exists() and shutil.which("git") else ROOT
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", folder, source], check=True)
     return next(folder.glob("yure-*.whl"))
