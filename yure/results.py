@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
+from yure.arrays import Bools
 from yure.columns import Coded, Table, plain, python_values, records, row_count, take
 from yure.damage.assets import Assets
 from yure.damage.inspections import inspection_list
@@ -155,7 +156,7 @@ class Estimate:
             "stations": by_status,
             **_stations_to_look_at(stations),
             "ratings": {
-                name: _count_ratings(name, self.values[name])
+                name: count_ratings(name, self.values[name])
                 for name in SITE_LAYERS
                 if "rating" in self.values[name]
             },
@@ -221,10 +222,11 @@ def _stations_to_look_at(stations: Table) -> dict[str, Any]:
     }
 
 
-def _count_ratings(layer: str, values: Table) -> dict[str, int]:
-    rating = values["rating"]
+def count_ratings(layer: str, values: Table, rows: Bools | slice = slice(None)) -> dict[str, int]:
+    """How many of these rows of a site layer have each rating."""
+    rating = values["rating"][rows]
     assert isinstance(rating, Coded)
     if layer == "points":
         # A point with no thresholds is only a place to read the shaking at.
-        rating = rating[plain(values["basis"]) != "none"]
+        rating = rating[plain(values["basis"][rows]) != "none"]
     return dict(zip(RATINGS, np.bincount(rating.codes, minlength=len(RATINGS)).tolist(), strict=True))

@@ -15,7 +15,7 @@ from yure.errors import InputError
 from yure.field.sites import SITE_LAYERS
 from yure.motion.conversion import fill_from_ratio, intensity_from
 from yure.motion.scale import intensity_class, reported_intensity
-from yure.results import Estimate, Prepared
+from yure.results import Estimate, Prepared, count_ratings
 
 MOST_AREAS = 5
 _ON_ROUTES = ("sections", "bridges")
@@ -28,18 +28,13 @@ def situation_of(estimate: Estimate, rules: Rules, time: datetime) -> Situation:
     by_area = np.full(len(region.areas) + 1, -np.inf)
     ratings: dict[str, dict[str, int]] = {}
     for layer in SITE_LAYERS:
-        sites, rating = region.sites[layer], estimate.values[layer].get("rating")
+        sites, values = region.sites[layer], estimate.values[layer]
         inside = _inside(region, layer, rules)
         intensity = _intensity(estimate, layer)
         known = inside & np.isfinite(intensity)
         np.maximum.at(by_area, sites.area[known], intensity[known].astype(float))
-        if isinstance(rating, Coded) and inside.any():
-            # As in the summary, a point with no thresholds is only a place to read the shaking at.
-            rated = (
-                inside & ~_among(estimate.values[layer]["basis"], ["none"]) if layer == "points" else inside
-            )
-            counts = np.bincount(rating.codes[rated], minlength=len(RATINGS))
-            ratings[layer] = dict(zip(RATINGS, counts.tolist(), strict=True))
+        if "rating" in values and inside.any():
+            ratings[layer] = count_ratings(layer, values, inside)
     highest = by_area.max()
     present = [rating for rating in RATINGS if any(counts[rating] for counts in ratings.values())]
     origin = provenance.origin
