@@ -26,8 +26,7 @@ class Surface:
     variance: Floats
     #: Of the expectation's shapes.
     sizes: Floats
-    #: This earthquake's variances over the expected ones.
-    field_scale: float
+    #: This earthquake's noise variance over the expected one.
     noise_scale: float
 
 

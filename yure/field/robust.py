@@ -122,7 +122,7 @@ def _surface(system: System, pulls: Floats, bound: Ints, correlation: Floats, sh
     else:
         variance = system.variance_at(correlation, shapes)
     mean = spread @ correlation + sizes.astype(np.float32) @ shapes
-    return Surface(mean, variance, sizes, system.field_scale, system.noise_scale)
+    return Surface(mean, variance, sizes, system.noise_scale)
 
 
 def _blend(patches: list[Patch], pieces: list[Surface], expected: Floats) -> Surface:
@@ -134,6 +134,5 @@ def _blend(patches: list[Patch], pieces: list[Surface], expected: Floats) -> Sur
         mean,
         variance,
         sizes=np.add.reduce([piece.sizes for piece in pieces]) / len(pieces),
-        field_scale=sum(piece.field_scale for piece in pieces) / len(pieces),
         noise_scale=sum(piece.noise_scale for piece in pieces) / len(pieces),
     )
