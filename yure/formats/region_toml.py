@@ -5,6 +5,7 @@ from dataclasses import fields
 from difflib import get_close_matches
 from typing import Any
 
+from yure.damage.fl import EDITIONS
 from yure.errors import InputError
 from yure.formats.site_fields import VS30
 from yure.formats.text import decode, shown
@@ -13,7 +14,6 @@ from yure.settings import RegionSettings
 
 _DEFAULTS = {setting.name: setting.default for setting in fields(RegionSettings)}
 _RANGES = {"grid_km": (0.1, 1000.0), "section_m": (10.0, 100_000.0), "assumed_vs30": (VS30.low, VS30.high)}
-_FL_EDITIONS = (1996, 2017)
 
 
 def parse_settings(data: bytes, source: str, problems: list[str]) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def _checked(key: str, value: Any) -> Any:
         return float(value)
     if key == "timezone":
         return _zone_key(value)
-    if key == "fl_edition" and value not in _FL_EDITIONS:
+    if key == "fl_edition" and value not in EDITIONS:
         raise InputError(f"fl_edition must be 1996 or 2017, not {value}")
     return value
 
