@@ -65,8 +65,8 @@ def draw_maps(page: Page, estimate: Estimate, top: float, bottom: float) -> None
     )
     if damage.km_per_mm < 0.9 * shaking.km_per_mm:
         shaking.outline(damage)
+    boundaries = shapely.boundary(region.areas.shapes.geometries)
     for base in (shaking, damage):
-        boundaries = shapely.boundary(region.areas.shapes.geometries)
         base.lines(boundaries, colors=INK, linewidths=0.12, alpha=0.4, zorder=2)
         base.scale_bar()
         if origin:
