@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from app.cli.analysis import AsJson, Plot, Result, picture_format, show
-from app.cli.service_options import RegionFile
+from app.cli.options import RegionFile
 from app.cli.source_options import place, takes_origin
 from yure.columns import records
 from yure.errors import InputError

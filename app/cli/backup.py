@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.service_options import Data
+from app.cli.options import Data
 from worker.settings import Settings
 from yure.errors import InputError
 from yure.store.backup import back_up

@@ -1,4 +1,4 @@
-"""What the commands that build a region share: the cache's place and the progress bar."""
+"""What the commands that build a region share: the cache's place, the progress bar and the tally of sites."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -8,9 +8,15 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from yure.region.region import Region
+
 
 def default_cache() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "yure"
+
+
+def site_counts(region: Region) -> str:
+    return ", ".join(f"{len(sites):,} {layer}" for layer, sites in region.sites.items() if len(sites))
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from app.cli.scoring import DataFolder, HistoryFolder, RegionFile, load_history, print_scores, working
+from app.cli.options import RegionFile
+from app.cli.scoring import DataFolder, HistoryFolder, load_history, print_scores, working
 from yure.field.calibration import Calibration
 from yure.field.learning import FEWEST_READINGS, MOST_EARTHQUAKES, ROUNDS
 from yure.region.region import Region

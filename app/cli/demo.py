@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from app.cli.briefing import FIRST_ROWS, print_briefing
-from app.cli.building import boring_progress, default_cache
+from app.cli.building import boring_progress, default_cache, site_counts
 from app.client import Client
 from app.server import running
 from worker.settings import Settings
@@ -39,7 +39,7 @@ def demo(
     typer.echo("Generating a synthetic Kanto. Only its coasts and borders are real.")
     with boring_progress() as progress:
         region = build_region(demo_inventory(), default_cache(), progress)
-    typer.echo(", ".join(f"{len(sites):,} {layer}" for layer, sites in region.sites.items() if len(sites)))
+    typer.echo(site_counts(region))
     if save_region:
         region.save(save_region)
     with TemporaryDirectory(prefix="yure-demo-") as data:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.service_options import RegionFile
+from app.cli.options import LOCAL_URL, IngestKey, RegionFile, ServiceUrl
 from app.cli.source_options import takes_origin
 from app.client import Client
 from app.drill import play
@@ -22,8 +22,8 @@ command = typer.Typer()
 def drill(
     origin: Origin,
     region: RegionFile,
-    key: Annotated[str, typer.Option(envvar="YURE_KEY", help="An ingest or admin key.")],
-    url: Annotated[str, typer.Option(envvar="YURE_URL")] = "http://127.0.0.1:8000",
+    key: IngestKey,
+    url: ServiceUrl = LOCAL_URL,
     speed: Annotated[float, typer.Option(help="How many times faster than real time.")] = 1.0,
     seed: Annotated[int, typer.Option(min=0, help="Draws the scatter and the failures.")] = 0,
     hypocentre_after: Annotated[float, typer.Option(help="Seconds until the hypocentre is known.")] = 10.0,

@@ -1,10 +1,11 @@
 """`yure estimate`: one earthquake, from files to files."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from app.cli.options import Method, RegionFile
 from app.cli.output import Exports, write_estimate
 from yure.errors import InputError
 from yure.estimate import estimate
@@ -17,13 +18,11 @@ command = typer.Typer()
 
 @command.command("estimate")
 def estimate_from_files(
-    region: Annotated[Path, typer.Option(help="A file from `yure region build` or `yure calibrate`.")],
+    region: RegionFile,
     out: Annotated[Path, typer.Option(help="The folder to write summary.json and the layers to.")],
     readings: Annotated[Path | None, typer.Option(help="The stations' peaks.")] = None,
     event: Annotated[Path | None, typer.Option(help="The hypocentre.")] = None,
-    method: Annotated[
-        Literal["robust", "paper"], typer.Option(help="`paper` is SATURN as published.")
-    ] = "robust",
+    method: Method = "robust",
     export: Exports = None,
 ) -> None:
     """Map and rate one earthquake from its readings, its hypocentre, or both."""

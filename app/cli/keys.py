@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from app.cli.service_options import Data
+from app.cli.options import Data
 from worker.settings import Settings
 from yure.store import keys
 

@@ -9,7 +9,7 @@ import typer
 
 from app.cli.analysis import AsJson, Plot, Result, picture_format, show
 from app.cli.attenuation import History, Only, observed_peaks
-from app.cli.service_options import RegionFile
+from app.cli.options import RegionFile
 from yure.columns import Table, plain, records
 from yure.errors import InputError
 from yure.formats.layers import table_csv

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import typer
 
-from app.cli.service_options import Data
+from app.cli.options import Data
 from worker.settings import Settings
 from yure.store.migrate import migrate
 

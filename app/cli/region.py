@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.building import boring_progress, default_cache
+from app.cli.building import boring_progress, default_cache, site_counts
 from app.cli.region_setup import check, init
 from yure.formats.inventory import read_inventory
 from yure.formats.records import read_wave
@@ -40,5 +40,5 @@ def build(
     region.save(out)
     for note in region.notes:
         typer.echo(f"Note: {note}", err=True)
-    counts = ", ".join(f"{len(sites):,} {layer}" for layer, sites in region.sites.items() if len(sites))
+    counts = site_counts(region)
     typer.echo(f"Built {out}: {counts}; {len(region.areas):,} areas; checksum {region.checksum[:12]}.")

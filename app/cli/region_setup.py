@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli.building import site_counts
 from yure.errors import InputError
 from yure.formats.inventory import survey_folder
 from yure.formats.jma_bulletin import Gauge, read_gauges
@@ -54,9 +55,8 @@ def check(
     if review.region:
         from yure.formats.plots.coverage import coverage_png
 
-        counts = [f"{len(sites):,} {layer}" for layer, sites in review.region.sites.items() if len(sites)]
         others = f"{len(review.region.areas):,} areas; {len(inventory.borings):,} borings"
-        typer.echo(f"Read {', '.join(counts)}; {others}.")
+        typer.echo(f"Read {site_counts(review.region)}; {others}.")
         plot.parent.mkdir(parents=True, exist_ok=True)
         plot.write_bytes(coverage_png(review.region, review))
         typer.echo(f"Drew the coverage in {plot}.")

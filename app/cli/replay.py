@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from app.cli.options import LOCAL_URL, IngestKey, ServiceUrl
 from app.client import Client, RefusedError
 from yure.columns import python_values
 from yure.errors import InputError
@@ -25,8 +26,8 @@ def run(
     folders: Annotated[
         list[Path], typer.Argument(metavar="FOLDER...", help="An earthquake's folder, or a folder of them.")
     ],
-    key: Annotated[str, typer.Option(envvar="YURE_KEY", help="An ingest or admin key.")],
-    url: Annotated[str, typer.Option(envvar="YURE_URL")] = "http://127.0.0.1:8000",
+    key: IngestKey,
+    url: ServiceUrl = LOCAL_URL,
     alert: Annotated[
         bool, typer.Option("--alert", help="Page subscribers, as if it were happening.")
     ] = False,

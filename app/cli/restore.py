@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from app.cli.backup import in_brief
-from app.cli.service_options import Data
+from app.cli.options import Data
 from worker.settings import Settings
 from yure.store.backup import restore
 

@@ -6,8 +6,8 @@ from typing import Annotated
 import orjson
 import typer
 
+from app.cli.options import RegionFile
 from app.cli.output import Exports, write_estimate
-from app.cli.service_options import RegionFile
 from app.cli.source_options import takes_origin
 from yure.estimate import estimate
 from yure.formats.event_json import origin_json

@@ -19,7 +19,6 @@ from yure.formats.history import read_history
 from yure.region.region import Region
 from yure.validation.scores import NAMES, Score, Scores
 
-RegionFile = Annotated[Path, typer.Option(help="A file from `yure region build` or `yure calibrate`.")]
 HistoryFolder = Annotated[Path | None, typer.Option(help="A folder that holds one folder an earthquake.")]
 DataFolder = Annotated[
     Path | None,

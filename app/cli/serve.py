@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.service_options import Data, RegionFile
+from app.cli.options import Data, RegionFile
 from app.server import LOOPBACK, serve
 from worker.logs import configure_logs
 from worker.settings import Settings

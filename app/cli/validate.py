@@ -3,15 +3,15 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import orjson
 import typer
 
+from app.cli.options import Method, RegionFile
 from app.cli.scoring import (
     DataFolder,
     HistoryFolder,
-    RegionFile,
     load_history,
     print_scores,
     print_table,
@@ -36,9 +36,7 @@ def validate_region(
     region: RegionFile,
     history: HistoryFolder = None,
     data: DataFolder = None,
-    method: Annotated[
-        Literal["robust", "paper"], typer.Option(help="`paper` is SATURN as published.")
-    ] = "robust",
+    method: Method = "robust",
     learn_until: Annotated[
         int | None,
         typer.Option(

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import typer
 
-from app.cli.service_options import RegionFile
+from app.cli.options import RegionFile
 from worker.logs import configure_logs
 from worker.runner import Runner
 from worker.service import Service
