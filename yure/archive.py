@@ -22,13 +22,13 @@ _OUTLINE = "outline"
 _field_types = cache(get_type_hints)
 
 
-def pack(value: Any, *, compress: bool = False) -> bytes:
+def pack(value: Any) -> bytes:
     """The same value always gives the same bytes."""
     arrays: dict[str, Any] = {}
     outline = json.dumps(_outline(value, arrays)).encode()
     arrays[_OUTLINE] = np.frombuffer(outline, np.uint8)
     packed = io.BytesIO()
-    (np.savez_compressed if compress else np.savez)(packed, allow_pickle=False, **arrays)
+    np.savez(packed, allow_pickle=False, **arrays)
     return packed.getvalue()
 
 

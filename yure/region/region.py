@@ -58,7 +58,7 @@ class Region:
             raise InputError(f"{file}: {error.strerror}") from error
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the file whole or not at all, since a running service may be watching it."""
+        """Write the file whole or not at all, so that a failure leaves the old one as it was."""
         file = Path(path)
         file.parent.mkdir(parents=True, exist_ok=True)
         partial = file.with_name(f".{file.name}.{os.getpid()}.partial")
@@ -75,8 +75,8 @@ class Region:
         return f"yure-region {FORMAT_VERSION} sha256:{checksum}\n".encode() + body
 
     @classmethod
-    def from_bytes(cls, data: bytes, source: str = "region") -> "Region":
-        return cls._read(io.BytesIO(data), source)
+    def from_bytes(cls, data: bytes) -> "Region":
+        return cls._read(io.BytesIO(data), "region")
 
     @classmethod
     def _read(cls, stream: io.BufferedReader | io.BytesIO, source: str) -> "Region":

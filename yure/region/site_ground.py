@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from yure.arrays import Floats, Ints, Texts
-from yure.columns import Coded, plain
+from yure.columns import Coded
+from yure.damage.owner_tables import numbers, texts
 from yure.errors import InputError
 from yure.field.sites import NONE
 from yure.geo import EARTH_RADIUS_KM, unit_vectors
@@ -38,15 +39,8 @@ class Ground:
         )
 
 
-def numbers(places: Places, column: str) -> Floats:
-    """A numeric column, all NaN where the file lacks it."""
-    if column not in places.columns:
-        return np.full(len(places.ids), np.nan)
-    return plain(places.columns[column]).astype(float)
-
-
 def boring_names(places: Places) -> Texts:
-    return plain(places.columns["boring"]) if "boring" in places.columns else np.full(len(places.ids), "")
+    return texts(places.columns, "boring", len(places.ids))
 
 
 def nearest(lat: Floats, lon: Floats, to_lat: Floats, to_lon: Floats, within_km: float) -> Ints:
@@ -62,8 +56,8 @@ def own_ground(
     places: Places, borings: Texts, boring_curves: dict[Measure, SiteCurves], assumed_vs30: float
 ) -> Ground:
     """From each site's own columns. `borings` is sorted, and names the rows of `boring_curves`."""
-    vs30_ms = numbers(places, "vs30")
-    landform = np.nan_to_num(numbers(places, "landform"), nan=NONE).astype(np.int8)
+    vs30_ms = numbers(places.columns, "vs30", len(places.ids))
+    landform = np.nan_to_num(numbers(places.columns, "landform", len(places.ids)), nan=NONE).astype(np.int8)
     by_landform = typical_vs30(landform)
     known = [np.isfinite(vs30_ms), np.isfinite(by_landform)]
     best_vs30_ms = np.select(known, [vs30_ms, by_landform], assumed_vs30)
@@ -85,7 +79,7 @@ def own_ground(
 
 
 def _given_curves(places: Places, measure: Measure) -> tuple[Ints, SiteCurves]:
-    a, b = numbers(places, f"{measure}_a"), numbers(places, f"{measure}_b")
+    a, b = (numbers(places.columns, f"{measure}_{name}", len(places.ids)) for name in "ab")
     unusable = (np.isnan(a) != np.isnan(b)) | (a <= 0) | (b <= 0)
     if unusable.any():
         raise InputError(

@@ -56,10 +56,11 @@ def demo_inventory(seed: int = 1997) -> Inventory:
     cells, cells_km = _cells(terrain)
     roads_km = [_winding(stroke(route), seed) for route in _ROUTES]
     names = [f"合成{number}号線" for number in range(1, len(roads_km) + 1)]
+    near_land = terrain.land.buffer(1.0)
     roads = [
         Road(name, to_degrees(piece), 1 if number < 4 else 2 if number < 11 else 0)
         for number, (name, road) in enumerate(zip(names, roads_km, strict=True))
-        for piece in shapely.get_parts(road & terrain.land.buffer(1.0))
+        for piece in shapely.get_parts(road & near_land)
     ]
     lines_km = to_km(shapely.MultiLineString([road.line for road in roads]))
     stations_km = _evenly_spread(cells_km, np.where(cells.columns["landform"] == MOUNTAIN, 0.75, 1.0))

@@ -68,7 +68,7 @@ def ripple(places_km: Floats, wavelength_km: float, seed: int) -> Floats:
     return np.sqrt(2 / 24) * np.cos(places_km @ waves + random.uniform(0, 2 * np.pi, 24)).sum(axis=1)
 
 
-def _km_from(lines: list[shapely.Geometry], places_km: Floats, within_km: float = 100) -> Floats:
+def _km_from(lines: list[shapely.Geometry], places_km: Floats, within_km: float) -> Floats:
     along = shapely.get_coordinates(shapely.segmentize(lines, 0.7))
     return KDTree(along).query(places_km, distance_upper_bound=within_km)[0]
 
