@@ -5,10 +5,8 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 from tests.support.receivers import DRIP, STALL, delivery_log, subscribe
 from tests.support.servers import wait_until
-from tests.support.service import configured, mapped, post, shaking
+from tests.support.service import configured, embedded_only, mapped, post, shaking
 from worker.delivery import LEASE, MOST_AT_ONCE, Courier
-
-embedded = pytest.mark.parametrize("settings", ["embedded"], indirect=True)
 
 
 def ping(api, webhook):
@@ -51,7 +49,7 @@ def test_a_redirect_ends_as_a_dead_letter_which_can_be_resent(api, receiver):
     assert elsewhere.requests == []
 
 
-@embedded
+@embedded_only
 @configured(webhook_allow_loopback=True, webhook_timeout_s=250)
 def test_stalled_and_dead_receivers_hold_up_neither_another_nor_an_estimate(api, receiver):
     stalled, dead, healthy = receiver(usually=STALL), receiver(), receiver()
@@ -70,7 +68,7 @@ def test_stalled_and_dead_receivers_hold_up_neither_another_nor_an_estimate(api,
     stalled.released.set()
 
 
-@embedded
+@embedded_only
 @configured(webhook_allow_loopback=True, webhook_timeout_s=1, webhook_retry_s=0.1)
 def test_a_receiver_that_drips_its_answer_is_cut_off(api, receiver):
     webhook = subscribe(api, receiver(DRIP))
@@ -112,7 +110,7 @@ def test_both_secrets_verify_during_a_rotation_and_only_the_new_one_after(api, r
         Webhook(secrets[1]).verify(after.body, after.headers)
 
 
-@embedded
+@embedded_only
 @configured(webhook_allow_loopback=True)
 def test_each_subscriber_gets_its_own_format_and_language(api, receiver):
     wanted = [

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support.receivers import delivery_log, subscribe
-from tests.support.service import STATIONS, at, configured, post, shaking, work
+from tests.support.service import STATIONS, at, configured, embedded_only, post, shaking, work
 from worker.upkeep import settle_events
 from yure.store import deliveries
 
@@ -144,7 +144,7 @@ def test_an_event_that_absorbs_an_alerted_one_does_not_page_again(idle_api, play
     assert owed(idle_api, webhook).count("event.alert") == before.count("event.alert") > 0
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 @pytest.mark.parametrize("measure", [{"pga_gal": 250}, {"si_cms": 25}, {"jma_intensity": 5.1}])
 def test_any_one_measure_bears_an_alert_out(idle_api, play, measure):
     webhook = subscribe(idle_api, NOWHERE)

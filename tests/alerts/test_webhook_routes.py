@@ -1,6 +1,6 @@
 """No courier runs here, so no target is ever resolved or dialled."""
 
-import pytest
+from tests.support.service import embedded_only
 
 URL = "https://alerts.invalid/services/T0/secret-path"
 
@@ -24,7 +24,7 @@ def test_the_secret_is_shown_once_and_the_audit_trail_holds_no_credential(idle_a
     assert "secret-path" not in trail.text
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_a_webhook_that_could_never_work_is_refused_with_the_cause(idle_api):
     refused = {
         "YURE_WEBHOOK_ALLOW_LOOPBACK": {"url": "http://localhost/hook"},

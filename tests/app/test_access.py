@@ -1,8 +1,7 @@
 import httpx
-import pytest
 import sqlalchemy as sa
 
-from tests.support.service import at, bearer, configured, shaking
+from tests.support.service import at, bearer, configured, embedded_only, shaking
 from yure.store import tables
 
 
@@ -45,7 +44,7 @@ def test_public_reads_open_reading_and_nothing_else(idle_api):
 
 
 @configured(requests_per_s=0.3)
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_a_caller_past_its_allowance_is_told_to_wait_and_others_are_not(service, idle_api):
     answers = [idle_api.get("/v1/keys/me") for _ in range(20)]
     assert [answer.status_code for answer in answers[:3]] == [200] * 3
@@ -53,7 +52,7 @@ def test_a_caller_past_its_allowance_is_told_to_wait_and_others_are_not(service,
     assert idle_api.get("/v1/keys/me", headers=bearer(service)).status_code == 200
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_the_manual_needs_no_key_and_its_examples_are_accepted(idle_api):
     assert "cdn" not in httpx.get(idle_api.base_url.join("/docs")).raise_for_status().text
     paths = httpx.get(idle_api.base_url.join("/openapi.json")).json()["paths"]

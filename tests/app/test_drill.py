@@ -11,7 +11,7 @@ from app.cli.main import command
 from app.client import Client
 from app.drill import play
 from tests.support.servers import wait_until
-from tests.support.service import STATIONS, configured, mapped
+from tests.support.service import STATIONS, configured, embedded_only, mapped
 from yure.errors import InputError
 from yure.formats.exports import EXPORTS
 from yure.readings import Reading
@@ -20,7 +20,6 @@ from yure.source.origin import Origin
 from yure.store.history import past_earthquakes
 
 QUAKE = Origin(35.7, 139.8, 30, 7, magnitude_type="Mw")
-embedded = pytest.mark.parametrize("settings", ["embedded"], indirect=True)
 
 
 def credentials(api):
@@ -37,7 +36,7 @@ def run_drill(api, region_file):
     return mapped(api, result.stdout.split()[-1].rstrip("."))
 
 
-@embedded
+@embedded_only
 @configured(webhook_allow_loopback=True)
 def test_a_drill_is_marked_in_every_output_and_alert(api, small_region_file, receiver):
     hooks, unasked = {name: receiver() for name in ("json", "cap", "slack", "teams")}, receiver()
@@ -105,7 +104,7 @@ def test_a_real_earthquake_during_a_drill_stays_apart_and_alone_enters_calibrati
     assert (learned.origin.id, set(learned.readings.pga_gal)) == ("agency-1", {20})
 
 
-@embedded
+@embedded_only
 def test_no_message_is_sent_before_it_is_due_or_dated_in_the_future(idle_api, small_region):
     with Client(*credentials(idle_api)) as client:
         started, steps = time.monotonic(), []
@@ -117,7 +116,7 @@ def test_no_message_is_sent_before_it_is_due_or_dated_in_the_future(idle_api, sm
     assert [step.after_s for step in steps if not step.readings] == [30]
 
 
-@embedded
+@embedded_only
 def test_a_drill_on_another_regions_stations_stops_with_the_cause(idle_api, small_region):
     stations = small_region.sites["stations"]
     with Client(*credentials(idle_api)) as client, pytest.raises(InputError, match="unknown station"):

@@ -1,10 +1,9 @@
 import json
 
 import httpx
-import pytest
 
 from app.server import listening
-from tests.support.service import bearer, mapped, post, shaking, work
+from tests.support.service import bearer, embedded_only, mapped, post, shaking, work
 
 
 def station(api, name):
@@ -151,7 +150,7 @@ def test_a_revoked_key_hears_no_more_on_its_open_stream(service, idle_api):
         assert list(streamed(response.iter_lines())) == []
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_shutting_down_ends_open_streams_cleanly(service):
     with httpx.Client(headers=bearer(service), timeout=60) as client:
         with listening(service) as url:

@@ -1,9 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-import pytest
-
-from tests.support.service import at, configured, mapped, post, shaking, work
+from tests.support.service import at, configured, embedded_only, mapped, post, shaking, work
 
 
 def observed(api, station):
@@ -81,7 +79,7 @@ def test_too_many_rows_or_bytes_get_413_and_nothing_is_stored(idle_api):
     assert idle_api.get("/v1/events").json()["events"] == []
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_a_body_that_is_not_a_batch_gets_a_problem(idle_api):
     bodies = [
         b"",

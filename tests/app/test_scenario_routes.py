@@ -1,6 +1,4 @@
-import pytest
-
-from tests.support.service import bearer, post, shaking, work
+from tests.support.service import bearer, embedded_only, post, shaking, work
 
 QUAKE = {"lat": 35.7, "lon": 139.8, "depth_km": 30, "magnitude": 7}
 FAULT = {
@@ -62,7 +60,7 @@ def test_a_scenarios_vertical_motion_comes_marked_as_json_csv_and_a_plot(idle_ap
     assert idle_api.get(f"{path}/vertical.png?site=S2").content.startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_vertical_motion_needs_a_site_and_a_hypocentre(idle_api, service):
     (event_id,) = post(idle_api, shaking())["events"]
     _, path = opened(idle_api, service, QUAKE)

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from app.cli import keys, migrate, replay, worker
 from app.server import running
 from tests.support.servers import Deployment
-from tests.support.service import at, bearer
+from tests.support.service import at, bearer, embedded_only
 from worker.settings import Settings
 from yure.errors import YureError
 from yure.store.events import list_events
@@ -79,7 +79,7 @@ def earthquake(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 @pytest.mark.parametrize("alert", [False, True])
 def test_a_replay_needs_only_an_ingest_key_and_may_page_only_if_asked(service, api, earthquake, alert):
     key = bearer(service, "ingest")["Authorization"].split()[1]
@@ -90,7 +90,7 @@ def test_a_replay_needs_only_an_ingest_key_and_may_page_only_if_asked(service, a
         assert [event.may_page for event in list_events(connection, 9)] == [alert]
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_a_replay_with_a_wrong_key_or_address_says_so(idle_api, earthquake):
     with pytest.raises(YureError, match="401: That key is unknown"):
         run(replay, earthquake, "--url", idle_api.base_url, "--key", "wrong")

@@ -11,15 +11,13 @@ from app.cli import backup, restore
 from app.server import listening
 from tests.support.receivers import subscribe
 from tests.support.servers import wait_until
-from tests.support.service import configured, mapped, post, shaking, work
+from tests.support.service import configured, embedded_only, mapped, post, shaking, work
 from worker.runner import Runner
 from worker.service import Service
 from worker.settings import Settings
 from yure.errors import YureError
 from yure.store import backup as store
 from yure.store import postgis
-
-embedded = pytest.mark.parametrize("settings", ["embedded"], indirect=True)
 
 
 def run(module, settings, file):
@@ -101,7 +99,7 @@ def test_nothing_is_ever_overwritten(service, idle_api, tmp_path):
     assert len(idle_api.get("/v1/events").json()["events"]) == 1
 
 
-@embedded
+@embedded_only
 def test_a_file_that_is_not_a_whole_backup_restores_nothing(service, tmp_path):
     file, fresh = tmp_path / "backup", Settings(data=tmp_path / "fresh", database_url="")
     run(backup, service.settings, file)

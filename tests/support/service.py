@@ -48,6 +48,10 @@ def settings(request, tmp_path):
     server.drop_database(url)
 
 
+#: Marks a test that one set-up is enough for.
+embedded_only = pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+
+
 def configured(**changed):
     def mark(test):
         test.settings = changed

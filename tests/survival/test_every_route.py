@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.support.service import bearer, configured, post, shaking, work
+from tests.support.service import bearer, configured, embedded_only, post, shaking, work
 
 ROLES = ("ingest", "reader", "operator", "admin")
 OPEN = {"/", "/static/{name}", "/healthz", "/readyz", "/metrics"}
@@ -62,7 +62,7 @@ def allowed(method, path):
     }
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 def test_every_route_refuses_no_key_a_false_key_and_each_wrong_role(service, idle_api):
     keys = {role: bearer(service, role) for role in ROLES}
     for method, path in operations(idle_api):
@@ -73,7 +73,7 @@ def test_every_route_refuses_no_key_a_false_key_and_each_wrong_role(service, idl
         assert all(answer != 401 and answer < 500 for answer in answers.values()), (method, path)
 
 
-@pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+@embedded_only
 @configured(public_reads=True)
 def test_public_reads_open_what_a_reader_may_and_no_more(idle_api):
     for method, path in operations(idle_api):
