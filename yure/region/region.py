@@ -75,8 +75,8 @@ class Region:
         return f"yure-region {FORMAT_VERSION} sha256:{checksum}\n".encode() + body
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Region":
-        return cls._read(io.BytesIO(data), "region")
+    def from_bytes(cls, data: bytes, source: str = "region") -> "Region":
+        return cls._read(io.BytesIO(data), source)
 
     @classmethod
     def _read(cls, stream: io.BufferedReader | io.BytesIO, source: str) -> "Region":
