@@ -119,6 +119,8 @@ def test_a_quiet_screen_that_loses_the_server_no_longer_says_all_quiet(centre, l
     centre.stop()
     expect(screen(".quiet")).to_contain_text("Not known")
     screen.forgive("net::ERR_")
+    # It keeps trying, so that it will notice the server's return.
+    screen.page.wait_for_event("requestfailed")
 
 
 def test_readings_that_no_worker_maps_make_the_screen_stale(centre, look):

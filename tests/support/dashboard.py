@@ -71,7 +71,8 @@ class Centre:
 
 class Screen:
     def __init__(self, browser, url, context):
-        self.url, self.errors, self.outside = url, [], []
+        self.url, self.outside = url, []
+        self._logged, self._forgiven = [], []
         options = {
             "viewport": {"width": 1440, "height": 900},
             "locale": "en-GB",
@@ -79,9 +80,9 @@ class Screen:
         }
         self.page = browser.new_context(**options | context).new_page()
         self.page.set_default_timeout(PATIENCE_MS)
-        self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
-        self.page.on("dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss()))
+        self.page.on("console", lambda message: message.type == "error" and self._logged.append(message.text))
+        self.page.on("pageerror", lambda error: self._logged.append(error.stack))
+        self.page.on("dialog", lambda dialog: (self._logged.append(dialog.message), dialog.dismiss()))
         own = (f"{url}/", f"blob:{url}/", "data:")
         self.page.on(
             "request", lambda request: request.url.startswith(own) or self.outside.append(request.url)
@@ -124,5 +125,12 @@ class Screen:
         wait_until(lambda: self.middle(sheet) == wanted, PATIENCE_MS / 1000)
 
     def forgive(self, *expected):
-        """Chromium logs every failed request as an error, even one that the test made fail."""
-        self.errors[:] = [error for error in self.errors if not any(text in error for text in expected)]
+        """Chromium logs every failed request as an error, even one that the test made fail.
+
+        The page goes on asking until it is closed, so this covers later errors too.
+        """
+        self._forgiven += expected
+
+    @property
+    def errors(self):
+        return [error for error in self._logged if not any(text in error for text in self._forgiven)]
