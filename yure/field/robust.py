@@ -75,7 +75,8 @@ def _fit_patch(
     for measure, system in zip(MEASURES, systems, strict=True):
         weighted = _rescaled(system.weighted(say), exact)
         pulls, allowed = _pulls(weighted, bound, held, free, say)
-        shapes = problem.expected[measure].shapes_at_nodes[:, nodes]
+        # Indexing gives column order, in which OpenBLAS can warn of a NaN that is not there.
+        shapes = problem.expected[measure].shapes_at_nodes.take(nodes, axis=1)
         surfaces.append(_surface(weighted, pulls, bound, correlation, shapes))
         weight[kept] = np.minimum(weight[kept], allowed)
     return surfaces, faults, weight
