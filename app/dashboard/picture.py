@@ -6,12 +6,12 @@ from app.dashboard.basemap import MARKED_LAYERS
 from app.dashboard.memo import once_for_each
 from app.dashboard.parcel import parcel
 from app.dashboard.scales import NOTHING, Codes, class_codes
-from yure.arrays import Bools, Floats
+from yure.arrays import Bools
 from yure.columns import Table, plain, records, take
 from yure.damage.rating import RATINGS, rating_codes
 from yure.formats.lattice import Lattice
 from yure.geo import wrap_lon
-from yure.motion.conversion import fill_from_ratio, intensity_from
+from yure.motion.conversion import intensity_of_readings
 from yure.motion.scale import intensity_class
 from yure.results import Estimate, Prepared
 from yure.source.fault import place_on_fault
@@ -36,7 +36,8 @@ def sites_picture(estimate: Estimate) -> bytes:
     codes = {layer: class_codes(estimate.values[layer]) for layer in MARKED_LAYERS}
     codes["points"]["rating"][~_to_be_rated(estimate, "points")] = NOTHING
     stations, areas = estimate.layer("stations"), estimate.layer("areas")
-    intensity = _intensity_of_readings(stations)
+    sent = (plain(stations[f"observed_{name}"]) for name in ("pga_gal", "si_cms", "intensity"))
+    intensity = np.maximum(intensity_of_readings(*sent), 0)
     observed: Table = {"intensity": intensity, "observed_class": intensity_class(intensity)}
     hardest_first = np.argsort(-plain(areas["max_jma_intensity"]), kind="stable")
     highest_observed = estimate.summary["max_observed_intensity"]
@@ -77,16 +78,6 @@ def _lattice(region: Prepared) -> Lattice:
 @once_for_each
 def _cell_codes(estimate: Estimate) -> dict[str, Codes]:
     return class_codes(estimate.values["cells"])
-
-
-def _intensity_of_readings(stations: Table) -> Floats:
-    """As sent, or else converted, since many stations send only PGA and SI."""
-    pga_gal, si_cms, sent = (
-        plain(stations[f"observed_{name}"]) for name in ("pga_gal", "si_cms", "intensity")
-    )
-    with np.errstate(divide="ignore"):
-        converted = intensity_from(*fill_from_ratio(pga_gal, si_cms, sent))
-    return np.where(np.isnan(sent), np.maximum(converted, 0), sent)
 
 
 def _to_be_rated(estimate: Estimate, layer: str) -> Bools:

@@ -1,7 +1,6 @@
 """All that the page says about one site."""
 
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,8 @@ from yure.ground.landform import landform_name
 from yure.motion.scale import intensity_class
 from yure.results import Estimate
 from yure.store.findings import Finding
+from yure.validation.scores import INTERVAL_SDS
 
-_SIGMAS_TO_90_PERCENT = NormalDist().inv_cdf(0.95)
 _KINDS = {layer: kind for kind, layer in KIND_LAYERS.items()}
 
 
@@ -43,7 +42,7 @@ def _intervals(site: dict[str, Any]) -> dict[str, tuple[float, float]]:
         ("si_cms", "si_sigma"),
     ):
         if site[column] is not None and site[sigma] is not None:
-            median, reach = site[column], _SIGMAS_TO_90_PERCENT * site[sigma]
+            median, reach = site[column], INTERVAL_SDS * site[sigma]
             is_linear = column == "jma_intensity"
             ends[column] = (
                 (median - reach, median + reach) if is_linear else (median / 10**reach, median * 10**reach)

@@ -13,7 +13,7 @@ from yure.damage.owner_tables import routes_of
 from yure.damage.rating import RATINGS
 from yure.errors import InputError
 from yure.field.sites import SITE_LAYERS
-from yure.motion.conversion import fill_from_ratio, intensity_from
+from yure.motion.conversion import intensity_of_readings
 from yure.motion.scale import intensity_class, reported_intensity
 from yure.results import Estimate, Prepared, count_ratings
 
@@ -63,10 +63,7 @@ def confirmed(estimate: Estimate, rules: Rules) -> bool:
     if estimate.provenance.origin is not None:
         return True
     pga, si, sent = (_trusted(estimate, f"observed_{name}") for name in ("pga_gal", "si_cms", "intensity"))
-    # A station that sent zero has an intensity of minus infinity, which bears nothing out.
-    with np.errstate(divide="ignore"):
-        intensity = np.where(np.isnan(sent), intensity_from(*fill_from_ratio(pga, si, sent)), sent)
-    return rules.borne_out_by(intensity.tolist())
+    return rules.borne_out_by(intensity_of_readings(pga, si, sent).tolist())
 
 
 def check_scope(region: Prepared, rules: Rules) -> None:

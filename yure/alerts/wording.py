@@ -5,6 +5,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from yure.alerts.alert import Alert, Hypocentre, Situation
+from yure.motion.scale import class_in_japanese
 
 Language = Literal["ja", "en"]
 
@@ -109,7 +110,7 @@ def _counts(counts: dict[str, int], language: Language) -> str:
 def _intensity(label: str | None, language: Language) -> str:
     if label is None:
         return phrase("unknown", language)
-    return label.replace("-", "弱").replace("+", "強") if language == "ja" else label
+    return class_in_japanese(label) if language == "ja" else label
 
 
 def _hypocentre(origin: Hypocentre, language: Language) -> str:

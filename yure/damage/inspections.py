@@ -10,13 +10,12 @@ from yure.damage.explain import reasons
 from yure.damage.owner_tables import emergency_classes, numbers, routes_of, texts
 from yure.damage.rating import HIGH, LOW, NOT_ASSESSED, RATINGS, VERY_HIGH, rating_codes
 from yure.field.sites import Sites
+from yure.motion.scale import STRONG_INTENSITY
 from yure.shapes import Areas
 
 KIND_LAYERS = {"bridge": "bridges", "road": "sections", "point": "points", "tank": "tanks"}
 #: The ratings that are listed, most urgent first. What could not be judged comes before what is low.
 LISTED = (VERY_HIGH, HIGH, NOT_ASSESSED, LOW)
-#: What could not be judged is listed from intensity 5-lower.
-UNASSESSED_FROM_INTENSITY = 4.5
 #: Within a rating, the probability times this decides. By emergency class: none, first, second, third.
 ROUTE_WEIGHTS = (1.0, 3.0, 2.0, 1.5)
 #: ... and times this for a road, which can often still be driven where a fallen bridge cannot.
@@ -70,7 +69,7 @@ def _candidates(sites: Mapping[str, Sites], values: Mapping[str, Table], kind: s
 
 def _listed_rows(layer: str, columns: Table) -> Ints:
     rating = rating_codes(columns)
-    unjudged = (rating == NOT_ASSESSED) & (plain(columns["jma_intensity"]) >= UNASSESSED_FROM_INTENSITY)
+    unjudged = (rating == NOT_ASSESSED) & (plain(columns["jma_intensity"]) >= STRONG_INTENSITY)
     if layer == "points":
         # A point with no thresholds only asks for its shaking.
         unjudged &= plain(columns["basis"]) != "none"

@@ -42,3 +42,9 @@ def fill_from_ratio(
     by_intensity = 10 ** (rest / (INTENSITY_PER_LOG_SI + INTENSITY_PER_LOG_PGA))
     pga = np.where(np.isnan(pga_gal), np.where(np.isnan(si_cms), by_intensity, si_cms / si_per_gal), pga_gal)
     return pga, np.where(np.isnan(si_cms), pga * si_per_gal, si_cms)
+
+
+def intensity_of_readings(pga_gal: Floats, si_cms: Floats, sent: Floats) -> Floats:
+    """As sent, or else converted, since many stations send only PGA and SI. Zero gives minus infinity."""
+    with np.errstate(divide="ignore"):
+        return np.where(np.isnan(sent), intensity_from(*fill_from_ratio(pga_gal, si_cms, sent)), sent)

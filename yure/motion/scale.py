@@ -9,6 +9,8 @@ from yure.columns import Coded
 CLASSES = ("0", "1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
 #: Where each class after the first starts.
 CLASS_STARTS = (0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
+#: Where class 5 lower starts, and with it damage.
+STRONG_INTENSITY = CLASS_STARTS[CLASSES.index("5-") - 1]
 #: JMA gives class 0 no colour; it is white here.
 COLOURS = (
     "#FFFFFF", "#F2F2FF", "#00AAFF", "#0041FF", "#FAE696",
@@ -26,3 +28,7 @@ def intensity_class(intensity: ArrayLike) -> Coded:
     reported = np.atleast_1d(reported_intensity(intensity))
     codes = np.where(np.isnan(reported), len(CLASSES), np.searchsorted(CLASS_STARTS, reported, side="right"))
     return Coded(codes.astype(np.uint8), (*CLASSES, ""))
+
+
+def class_in_japanese(label: str) -> str:
+    return label.replace("-", "弱").replace("+", "強")

@@ -7,18 +7,19 @@ import numpy as np
 
 from yure.arrays import Bools
 from yure.motion.conversion import fill_from_intensity, fill_from_ratio, intensity_from
+from yure.motion.scale import STRONG_INTENSITY
 from yure.validation.comparison import QUANTITIES, Comparison
 
 NAMES = dict(zip(QUANTITIES, ("log10 PGA", "log10 SI", "Intensity"), strict=True))
 #: Half the width of the 90 % interval, in sigmas.
 INTERVAL_SDS = NormalDist().inv_cdf(0.95)
 STRONG = "5 and over"
-#: Bands of instrumental intensity. Class 5 lower starts at 4.5.
+#: Bands of instrumental intensity.
 LEVELS = {
     "2 and under": (-np.inf, 2.5),
     "3": (2.5, 3.5),
-    "4": (3.5, 4.5),
-    STRONG: (4.5, np.inf),
+    "4": (3.5, STRONG_INTENSITY),
+    STRONG: (STRONG_INTENSITY, np.inf),
 }
 
 

@@ -21,10 +21,6 @@ _LIMITS = (
 )
 
 
-def class_in_japanese(intensity_class: str) -> str:
-    return intensity_class.replace("-", "弱").replace("+", "強")
-
-
 def ink_on(colour: str) -> str:
     """The text colour that reads on this background."""
     red, green, blue = to_rgb(colour)

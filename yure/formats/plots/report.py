@@ -12,11 +12,11 @@ from yure.columns import Table, plain, records, row_count, take
 from yure.damage.owner_tables import numbers
 from yure.damage.rating import HIGH, RATING_COLOURS, RATING_NAMES, RATINGS, VERY_HIGH, rating_codes
 from yure.formats.metadata import text_marks
-from yure.formats.plots.masthead import class_in_japanese, draw_foot, draw_head, ink_on
+from yure.formats.plots.masthead import draw_foot, draw_head, ink_on
 from yure.formats.plots.page import PALE, Cell, Heading, Page, wrapped
 from yure.formats.plots.situation_map import draw_maps
 from yure.formats.plots.style import INK, MUTED, house_style
-from yure.motion.scale import CLASSES, COLOURS, reported_intensity
+from yure.motion.scale import CLASSES, COLOURS, class_in_japanese, reported_intensity
 from yure.results import Estimate
 
 _A4_MM, _MARGIN_MM, _FOOT_MM = (210.0, 297.0), 12.0, 281.0

@@ -20,11 +20,11 @@ from yure.damage.rating import (
 )
 from yure.formats.metadata import text_marks
 from yure.formats.plots.base_map import BaseMap
-from yure.formats.plots.masthead import class_in_japanese, draw_foot, draw_head, ink_on
+from yure.formats.plots.masthead import draw_foot, draw_head, ink_on
 from yure.formats.plots.page import Page
 from yure.formats.plots.style import INK, MUTED, RULE, figure_bytes, house_style
 from yure.formats.raster import Raster
-from yure.motion.scale import CLASSES, COLOURS, intensity_class
+from yure.motion.scale import CLASSES, COLOURS, class_in_japanese, intensity_class
 from yure.results import Estimate
 
 #: How many of the inspection list are numbered on the map.
