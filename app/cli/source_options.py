@@ -12,6 +12,7 @@ import typer
 from yure.errors import InputError
 from yure.formats.origins import read_origin
 from yure.formats.text import narrow
+from yure.region.region import Region
 from yure.source.origin import Fault, Origin, Tectonics
 from yure.source.relations import sized_rupture
 from yure.source.rupture import Scale
@@ -40,6 +41,7 @@ def _option(text: str, **more: Any) -> Any:
 
 
 def _origin(
+    region: Path | None,
     lat: Annotated[float | None, _option("Of the hypocentre.")] = None,
     lon: Annotated[float | None, _option("Of the hypocentre.")] = None,
     depth: Annotated[float | None, _option("In km.")] = None,
@@ -71,22 +73,25 @@ def _origin(
         )
     if any(given is not None for given in (lat, lon, depth, magnitude)):
         raise InputError("Give either --event, or --lat, --lon, --depth and --magnitude.")
-    origin = read_origin(event)
+    origin = read_origin(event, Region.load(region).settings.timezone if region else None)
     sized_rupture(origin)
     origin = replace(origin, name=name or origin.name, tectonics=tectonics or origin.tectonics)
     return with_fault(origin, plane) if plane else origin
 
 
 def takes_origin(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command these options, and hands it their Origin as its first argument."""
-    shared = inspect.signature(_origin).parameters
+    """Gives a command these options, and hands it their Origin as its first argument.
+
+    If the command has a `region`, its zone is that of a time with no offset.
+    """
+    _, *shared = inspect.signature(_origin).parameters.values()
     own = list(inspect.signature(command).parameters.values())[1:]
 
     @functools.wraps(command)
     def with_options(**given: Any) -> None:
-        command(_origin(**{name: given.pop(name) for name in shared}), **given)
+        command(_origin(given.get("region"), **{each.name: given.pop(each.name) for each in shared}), **given)
 
-    signature = inspect.Signature([*own, *shared.values()])
+    signature = inspect.Signature([*own, *shared])
     vars(with_options)["__signature__"] = signature
     with_options.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
     return with_options

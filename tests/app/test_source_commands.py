@@ -2,6 +2,8 @@
 
 import csv
 import json
+import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -39,6 +41,29 @@ def test_a_scenario_maps_and_rates_every_layer_and_is_marked_in_each(small_regio
         assert {row["event_kind"] for row in rows(tmp_path / f"{layer}.csv")} == {"scenario"}
     assert all(100 < float(row["pga_gal"]) < 1500 for row in rows(tmp_path / "cells.csv"))
     assert rows(tmp_path / "tanks.csv")[0]["basis"] == "morikawa_fujiwara"
+
+
+@pytest.fixture
+def zoneless(tmp_path):
+    event = {"time": "2024-01-15 09:00", "lat": 35.7, "lon": 139.8, "depth_km": 30, "magnitude": 7}
+    (tmp_path / "typed.json").write_text(json.dumps(event))
+    return tmp_path / "typed.json"
+
+
+def test_a_time_with_no_offset_is_read_in_the_regions_zone(small_region, zoneless, tmp_path):
+    settings = replace(small_region.settings, timezone="America/Los_Angeles")
+    replace(small_region, settings=settings).save(tmp_path / "west.yure")
+    with warnings.catch_warnings(action="error"):
+        yure("scenario", "--region", tmp_path / "west.yure", "--out", tmp_path, "--event", zoneless)
+    assert json.loads((tmp_path / "event.json").read_text())["time"] == "2024-01-15T17:00:00Z"
+
+
+def test_with_no_region_the_zone_that_is_assumed_is_named(zoneless, kik_net):
+    with pytest.warns(UserWarning, match="typed.json: .* read in Asia/Tokyo"):
+        yure("attenuation", "predict", "--event", zoneless)
+    zoneless.replace(kik_net / "quake" / "event.json")
+    with pytest.warns(UserWarning, match="event.json: .* read in Asia/Tokyo"):
+        yure("longperiod", "spectra", kik_net)
 
 
 def test_a_fault_scenario_shakes_hardest_along_the_fault_and_feeds_vertical_motion(

@@ -51,7 +51,7 @@ def test_a_typed_event_file_reads_like_a_clean_one(tmp_path):
         "M": "９",
     }
     (tmp_path / "e.json").write_bytes(json.dumps(typed, ensure_ascii=False).encode("cp932"))
-    assert read_origin(tmp_path / "e.json") == from_json(EVENT).origin
+    assert read_origin(tmp_path / "e.json", "Asia/Tokyo") == from_json(EVENT).origin
 
 
 def test_our_own_json_takes_aliases_drills_and_cancellations():

@@ -24,7 +24,7 @@ from yure.source.origin import Origin
 _MARKUP = (".json", ".xml")
 
 
-def read_history(folder: Path | str, timezone: str = "Asia/Tokyo") -> list[PastEarthquake]:
+def read_history(folder: Path | str, timezone: str | None = None) -> list[PastEarthquake]:
     """The earthquakes in order of their folders' names. One earthquake's own folder is a history of one."""
     folder = Path(folder)
     folders = [folder] if event_files(folder) else [path for path in entries(folder) if path.is_dir()]
@@ -35,7 +35,7 @@ def read_history(folder: Path | str, timezone: str = "Asia/Tokyo") -> list[PastE
     return [read_earthquake(path, timezone) for path in folders]
 
 
-def read_earthquake(folder: Path, timezone: str = "Asia/Tokyo") -> PastEarthquake:
+def read_earthquake(folder: Path, timezone: str | None = None) -> PastEarthquake:
     """The hypocentre, and the readings of all the folder's tables together. Refused rows are warned of."""
     events = event_files(folder)
     tables = [path for path in entries(folder) if path.suffix.lower() in set(TABLE_ENDINGS) - {".txt"}]
@@ -44,7 +44,8 @@ def read_earthquake(folder: Path, timezone: str = "Asia/Tokyo") -> PastEarthquak
         raise InputError(f"{folder}: an earthquake's folder needs event.json and a CSV of readings.")
     try:
         origin = read_origin(events[0], timezone)
-        parts = [read_readings(path, timezone) for path in sources]
+        # The readings' own times are not kept, so any zone will do for them.
+        parts = [read_readings(path, timezone or "UTC") for path in sources]
     except InputError as error:
         raise type(error)(f"{folder.name}/{error}") from error
     for path, part in zip(sources, parts, strict=True):

@@ -1,5 +1,6 @@
 """Hypocentres in any agency's format, told apart by their content."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,15 +18,27 @@ from yure.formats.safe_xml import parse_xml
 from yure.formats.sheet import sentence
 from yure.formats.text import markup_of, shown
 from yure.formats.usgs import parse_feature, parse_shakemap_event
+from yure.settings import RegionSettings
 from yure.source.origin import Notice, Origin
 
 _FORMATS = "Yure's event JSON, JMA XML, P2PQuake JSON, QuakeML, USGS GeoJSON or ShakeMap event.xml"
 
 
-def read_origin(path: Path | str, timezone: str = "Asia/Tokyo") -> Origin:
-    """The one hypocentre in a file."""
-    source = Path(path).name
-    first, *others = parse_notices(read_bytes(path, MAX_XML_BYTES), source, timezone)
+def read_origin(path: Path | str, timezone: str | None = None) -> Origin:
+    """The one hypocentre in a file. With no `timezone`, a time with no offset is Japan's, with a warning."""
+    source, data = Path(path).name, read_bytes(path, MAX_XML_BYTES)
+    try:
+        first, *others = parse_notices(data, source, timezone)
+    except InputError:
+        if timezone:
+            raise
+        # Any fault but a missing offset is raised again here.
+        first, *others = parse_notices(data, source, RegionSettings.timezone)
+        warnings.warn(
+            f"{path}: a time has no UTC offset, and no region's zone is at hand, so it is read in "
+            f"{RegionSettings.timezone}. If that is wrong, end it with its offset, such as -08:00 or Z.",
+            stacklevel=2,
+        )
     if others:
         raise InputError(
             f"{source}: holds {len(others) + 1} messages. Keep only the earthquake that you mean."
