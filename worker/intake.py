@@ -8,7 +8,7 @@ from typing import Literal
 
 from worker.service import Service
 from yure.errors import InputError
-from yure.readings import Reading, Refusal
+from yure.readings import AT_A_POINT, Reading, Refusal
 from yure.results import Kind
 from yure.source.origin import Notice, Origin
 from yure.store import audit
@@ -45,6 +45,8 @@ class Receipt:
     repeated: int = 0
     refused: list[Refusal] = field(default_factory=list)
     events: list[str] = field(default_factory=list)
+    #: Doubts about how the body was read. The rows that they name are stored as read.
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,10 @@ def _time_fault(time: datetime | None, now: datetime) -> str | None:
     return None
 
 
-def _station_fault(station: str, known: frozenset[str], key: Key) -> str | None:
-    if station not in known:
-        return "unknown station: it is not in the region."
+def _station_fault(station: str, service: Service, change: Change, key: Key) -> str | None:
+    if station not in service.regions.stations(change.live_region):
+        is_point = station in service.regions.points(change.live_region)
+        return AT_A_POINT if is_point else "unknown station: it is not in the region."
     if key.stations is not None and station not in key.stations:
         return "this key may not speak for that station."
     return None
@@ -87,9 +90,8 @@ def take_readings(service: Service, batches: Sequence[Batch]) -> list[Receipt]:
         return batches[index].kind, _may_page(batches[index].kind, batches[index].alert)
 
     with service.changing() as change:
-        known = service.regions.stations(change.live_region)
         for (kind, may_page), indices in groupby(sorted(range(len(batches)), key=stream), stream):
-            good = {index: _sift(batches[index], receipts[index], known, change.now) for index in indices}
+            good = {index: _sift(batches[index], receipts[index], service, change) for index in indices}
             offered = {id_: reading for rows in good.values() for id_, reading in rows}
             homes = known_readings(change.connection, offered)
             seen = set(homes)
@@ -104,10 +106,11 @@ def take_readings(service: Service, batches: Sequence[Batch]) -> list[Receipt]:
     return receipts
 
 
-def _sift(batch: Batch, receipt: Receipt, known: frozenset[str], now: datetime) -> list[tuple[str, Reading]]:
+def _sift(batch: Batch, receipt: Receipt, service: Service, change: Change) -> list[tuple[str, Reading]]:
     good = []
     for row, reading in batch.rows:
-        if fault := _station_fault(reading.station, known, batch.key) or _time_fault(reading.time, now):
+        fault = _station_fault(reading.station, service, change, batch.key)
+        if fault := fault or _time_fault(reading.time, change.now):
             receipt.refused.append(Refusal(row, reading.station, fault))
         else:
             good.append((reading_id(batch.kind, reading), reading))
@@ -137,9 +140,9 @@ def take_notices(service: Service, notices: Sequence[Notice], kind: Kind, alert:
 def take_heartbeats(service: Service, beats: Sequence[tuple[int, Heartbeat]], key: Key) -> list[Refusal]:
     good, refused = [], []
     with service.changing() as change:
-        known = service.regions.stations(change.live_region)
         for row, beat in beats:
-            if fault := _station_fault(beat.station, known, key) or _time_fault(beat.time, change.now):
+            fault = _station_fault(beat.station, service, change, key)
+            if fault := fault or _time_fault(beat.time, change.now):
                 refused.append(Refusal(row, beat.station, fault))
             else:
                 # A clock that runs ahead must not vouch for a time that has not come.

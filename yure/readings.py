@@ -8,6 +8,9 @@ import numpy as np
 
 from yure.arrays import Bools, Floats, Texts
 
+#: Why the service refuses a reading from a gauge that the region has only as a point.
+AT_A_POINT = "not a station: it is one of the region's points, where shaking is estimated."
+
 
 @dataclass(frozen=True)
 class Reading:

@@ -1,6 +1,7 @@
 """`yure replay`."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,8 +14,7 @@ from yure.errors import InputError
 from yure.field.history import PastEarthquake
 from yure.formats.history import read_history
 from yure.listing import some
-from yure.readings import Reading
-from yure.settings import RegionSettings
+from yure.readings import AT_A_POINT, Reading
 
 command = typer.Typer()
 
@@ -43,13 +43,13 @@ def run(
             _replay(client, earthquake, alert)
 
 
-def _timezone(client: Client) -> str:
+def _timezone(client: Client) -> str | None:
     """For times with no offset: the region's, if the key may read it."""
     try:
         return client.get("/v1/region")["timezone"]
     except RefusedError as error:
         if error.status == 403:
-            return RegionSettings.timezone
+            return None
         raise
 
 
@@ -61,14 +61,19 @@ def _replay(client: Client, earthquake: PastEarthquake, alert: bool) -> None:
         client.post_readings(rows[start : start + _ROWS_A_REQUEST], "replay", alert)
         for start in range(0, len(rows), _ROWS_A_REQUEST)
     ]
-    _report_refusals([refusal for receipt in receipts for refusal in receipt["refused"]])
+    left_out = _by_reason(refusal for receipt in receipts for refusal in receipt["refused"])
+    # A history also holds what gauges at the region's points recorded, which is no fault.
+    at_points = len(left_out.pop(AT_A_POINT, ()))
+    for reason, stations in left_out.items():
+        typer.echo(f"Left out {some(stations, most=5)}: {reason}", err=True)
     accepted = sum(receipt["accepted"] for receipt in receipts)
     if not accepted:
         raise InputError(f"{earthquake.label}: the service took none of the readings. Is it the same region?")
     event_id = next(event for receipt in receipts for event in receipt["events"])
-    typer.echo(
-        f"{earthquake.label}: {accepted} readings are in event {event_id}.{_outcome(client, event_id)}"
-    )
+    told = f"{earthquake.label}: {accepted} readings are in event {event_id}"
+    if at_points:
+        told += f" ({at_points} more at points, which only validate and calibrate use)"
+    typer.echo(f"{told}.{_outcome(client, event_id)}")
 
 
 def _timed_rows(earthquake: PastEarthquake) -> list[Reading]:
@@ -81,13 +86,11 @@ def _timed_rows(earthquake: PastEarthquake) -> list[Reading]:
     ]
 
 
-def _report_refusals(refusals: list[dict[str, Any]]) -> None:
-    """A history also holds gauges that are not stations, so hundreds may share one reason."""
+def _by_reason(refusals: Iterable[dict[str, Any]]) -> dict[str, list[str]]:
     by_reason = defaultdict(list)
     for refusal in refusals:
         by_reason[refusal["reason"]].append(refusal["station"])
-    for reason, stations in by_reason.items():
-        typer.echo(f"Left out {some(stations, most=5)}: {reason}", err=True)
+    return by_reason
 
 
 def _outcome(client: Client, event_id: str) -> str:

@@ -15,6 +15,7 @@ from yure.formats.notices import SetAsideError
 from yure.formats.origins import parse_notices
 from yure.formats.readings import parse_batch, parse_readings
 from yure.formats.safe_json import member, parse_json
+from yure.formats.table import Warn
 from yure.formats.text import markup_of
 from yure.readings import Refusal
 from yure.store.keys import Key
@@ -98,20 +99,24 @@ async def post_readings(
     request: Request, key: Ingester, service: Serving, kind: KindSent = "real", alert: Alerting = False
 ) -> Response:
     """Once this answers 202, the accepted rows are on disk. Sending the same again changes nothing."""
-    given = (await request.body(), key, kind, alert, service.settings.max_rows)
+    doubts: list[str] = []
+    given = (await request.body(), key, kind, alert, service.settings.max_rows, doubts.append)
     small = len(given[0]) <= _PARSED_AT_ONCE_BYTES and markup_of(given[0])
     batch, unread = _parse(*given) if small else await run_in_threadpool(_parse, *given)
     receipt: Receipt = await request.app.state.batcher.take(batch)
     receipt.refused = sorted(receipt.refused + unread, key=lambda refusal: refusal.row)
+    receipt.warnings = doubts
     return Response(_RECEIPT.dump_json(receipt), 202, media_type="application/json")
 
 
-def _parse(body: bytes, key: Key, kind: SentKind, alert: bool, max_rows: int) -> tuple[Batch, list[Refusal]]:
+def _parse(
+    body: bytes, key: Key, kind: SentKind, alert: bool, max_rows: int, warn: Warn
+) -> tuple[Batch, list[Refusal]]:
     too_many = TooLargeError(f"More than {max_rows:,} rows in one request. Send them in parts.")
     if markup_of(body) != "json":
         if max(body.count(b"\n"), body.count(b"\r")) > max_rows + _HEADING_LINES:
             raise too_many
-        rows, refused = parse_readings(body, _SOURCE, None)
+        rows, refused = parse_readings(body, _SOURCE, None, warn)
         if len(rows) + len(refused) > max_rows:
             raise too_many
         return Batch(rows, key, kind, alert), refused

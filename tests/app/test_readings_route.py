@@ -1,6 +1,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
+import pytest
+
 from tests.support.service import at, configured, embedded_only, mapped, post, shaking, work
 
 
@@ -41,13 +43,36 @@ def test_bad_rows_are_refused_by_name_and_the_good_are_kept(idle_api):
         assert word in row["reason"]
 
 
+@embedded_only
+def test_a_point_is_refused_as_a_point_and_not_as_unknown(idle_api):
+    point, stranger = post(idle_api, shaking(stations=["P1", "X9"]))["refused"]
+    assert "one of the region's points" in point["reason"]
+    assert stranger["reason"].startswith("unknown station")
+
+
+@embedded_only
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("station,time,pga,si\nS1,{0},300,30\nS2,{0},28\n", "line 3: one cell fewer"),
+        ("station,time,pga,si\nS2,{0},28\n", "line 2: one cell fewer"),
+        ("station,time,si,NS accel\nS1,{0},30,300\n", "column 'NS accel' is not read as pga_gal"),
+    ],
+)
+def test_what_a_file_would_be_warned_of_is_in_the_receipt(idle_api, table, words):
+    receipt = idle_api.post("/v1/readings", content=table.format(at(0))).json()
+    (warning,) = receipt["warnings"]
+    assert words in warning
+    assert (receipt["accepted"], receipt["refused"]) == (table.count("\n") - 1, [])
+
+
 def test_repeating_a_batch_in_any_form_changes_nothing(service, idle_api):
     post(idle_api, shaking(stations=["S1"]))
     work(service)
     before = idle_api.get("/v1/events/latest").json()
     csv = "観測点コード,日時,最大加速度,SI値\r\nS1,2024-01-01T16:10:22+09:00,300,30\r\n".encode("cp932")
     receipt = idle_api.post("/v1/readings", content=csv, headers={"Content-Type": "text/csv"}).json()
-    assert receipt == {"accepted": 1, "repeated": 1, "refused": [], "events": [before["id"]]}
+    assert receipt == {"accepted": 1, "repeated": 1, "refused": [], "events": [before["id"]], "warnings": []}
     assert idle_api.get("/v1/events").json()["events"] == [before]
 
 

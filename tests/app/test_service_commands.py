@@ -35,7 +35,8 @@ def test_tohoku_replayed_on_the_real_region_gives_a_sane_value_at_every_site(
         api, *_ = [process.ready() for process in processes]
         folders = [history / "2004-1023-1756-chuetsu", history / "2011-0311-1446-tohoku"]
         replayed = deployment.run("replay", *folders, "--url", api.url, "--key", key)
-        assert replayed.returncode == 0, replayed.stderr
+        assert (replayed.returncode, replayed.stderr) == (0, "")
+        assert "457 more at points" in replayed.stdout
         with api.client(key) as client:
             events = client.get("/v1/events").json()["events"]
             assert [(event["kind"], event["stations_reporting"]) for event in events] == [
@@ -75,7 +76,7 @@ def earthquake(tmp_path):
     (tmp_path / "event.json").write_text(
         json.dumps({"time": at(0), "lat": 35.7, "lon": 139.8, "magnitude": 6})
     )
-    (tmp_path / "readings.csv").write_text("station,pga_gal\nS1,300\nS2,250\nP1,280\n")
+    (tmp_path / "readings.csv").write_text("station,pga_gal\nS1,300\nS2,250\nP1,280\nP2,90\nX9,70\n")
     return tmp_path
 
 
@@ -85,9 +86,19 @@ def test_a_replay_needs_only_an_ingest_key_and_may_page_only_if_asked(service, a
     key = bearer(service, "ingest")["Authorization"].split()[1]
     result = run(replay, earthquake, "--url", api.base_url, "--key", key, *["--alert"] * alert)
     assert "2 readings are in event replay-20240101-071022" in result.stdout
-    assert "Left out P1: unknown station" in result.stderr
+    assert "2 more at points" in result.stdout
+    assert result.stderr == "Left out X9: unknown station: it is not in the region.\n"
     with service.database.read() as connection:
         assert [event.may_page for event in list_events(connection, 9)] == [alert]
+
+
+@embedded_only
+def test_a_replay_that_cannot_ask_the_regions_zone_says_which_it_assumes(service, api, earthquake):
+    (earthquake / "event.json").write_text('{"time": "2024-01-01 16:10:22", "lat": 35.7, "lon": 139.8}')
+    key = bearer(service, "ingest")["Authorization"].split()[1]
+    with pytest.warns(UserWarning, match="event.json: .* read in Asia/Tokyo"):
+        result = run(replay, earthquake, "--url", api.base_url, "--key", key)
+    assert "replay-20240101-071022" in result.stdout
 
 
 @embedded_only

@@ -14,8 +14,8 @@ from yure.formats.fields import ACCELERATION_GAL, VELOCITY_CMS, Field, find_head
 from yure.formats.limits import read_bytes
 from yure.formats.safe_json import member, parse_json, text_of
 from yure.formats.sheet import Sheet, sentence
-from yure.formats.station_list import ListedStation, parse_station_list
-from yure.formats.table import parse_table
+from yure.formats.station_list import ListedStation, parse_station_list, stations_in_json
+from yure.formats.table import Warn, parse_table
 from yure.formats.text import markup_of, narrow, shown
 from yure.formats.values import is_blank
 from yure.motion.conversion import SI_OVER_PGV
@@ -101,7 +101,7 @@ _Parsers = Mapping[str, Callable[[str], Any]]
 def read_readings(path: Path | str, timezone: str = "Asia/Tokyo") -> Readings:
     """One earthquake's readings. Rows that cannot be used are in `.refused`; if none can, it is an error."""
     source = Path(path).name
-    (rows, refused), from_pgv = _parse(read_bytes(path), source, timezone)
+    (rows, refused), from_pgv = _parse(read_bytes(path), source, timezone, warnings.warn)
     if refused and not rows:
         first = refused[0]
         raise InputError(f"{source}: no row can be used. Line {first.row}: {sentence(first.reason)}")
@@ -114,22 +114,23 @@ def read_readings(path: Path | str, timezone: str = "Asia/Tokyo") -> Readings:
     return replace(readings, si_from_pgv=converted, refused=tuple(refused))
 
 
-def parse_readings(data: bytes, source: str, timezone: str | None) -> Rows:
+def parse_readings(data: bytes, source: str, timezone: str | None, warn: Warn = warnings.warn) -> Rows:
     """The good rows with their line numbers, and the others. With no `timezone`, a time needs its offset."""
-    return _parse(data, source, timezone)[0]
+    return _parse(data, source, timezone, warn)[0]
 
 
-def _parse(data: bytes, source: str, timezone: str | None) -> tuple[Rows, bool]:
+def _parse(data: bytes, source: str, timezone: str | None, warn: Warn) -> tuple[Rows, bool]:
     """The rows, and whether their SI stands for PGV."""
     markup = markup_of(data)
     if not markup:
-        return _from_sheet(parse_table(data, source, FIELDS, required=["station"]), timezone), False
-    if markup == "json":
-        value = parse_json(data, source)
-        batch = value if isinstance(value, list) else member(value, "readings")
-        if isinstance(batch, list):
-            return parse_batch(batch, timezone), False
-    return _from_station_list(parse_station_list(data, source)), True
+        return _from_sheet(parse_table(data, source, FIELDS, ["station"], warn), timezone, warn), False
+    if markup == "xml":
+        return _from_station_list(parse_station_list(data, source)), True
+    value = parse_json(data, source)
+    batch = value if isinstance(value, list) else member(value, "readings")
+    if isinstance(batch, list):
+        return parse_batch(batch, timezone), False
+    return _from_station_list(stations_in_json(value, source)), True
 
 
 def parse_batch(batch: Sequence[Any], timezone: str | None = None) -> Rows:
@@ -168,7 +169,7 @@ def _from_object(entry: Any, timezone: str | None) -> Reading:
     return _reading({name: text_of(entry, key) for name, key in keys.items()}, parsers, keys)
 
 
-def _from_sheet(sheet: Sheet, timezone: str | None) -> Rows:
+def _from_sheet(sheet: Sheet, timezone: str | None, warn: Warn) -> Rows:
     if _holds_classes(sheet):
         header = sheet.headings.pop("jma_intensity").header
         if not any(name in sheet for name in _MEASURES):
@@ -182,7 +183,7 @@ def _from_sheet(sheet: Sheet, timezone: str | None) -> Rows:
     for name, hint in _HINTS.items():
         alike = [header for header in sheet.other_columns if re.search(hint, narrow(header).lower())]
         if alike and name not in sheet:
-            warnings.warn(f"{sheet.source}: column {shown(alike[0])} is not read as {name}.", stacklevel=2)
+            warn(f"{sheet.source}: column {shown(alike[0])} is not read as {name}.")
     parsers = {name: sheet.parser(name, timezone) for name in sheet.headings}
     headers = {name: heading.header for name, heading in sheet.headings.items()}
     rows, refused = [], []

@@ -53,8 +53,17 @@ class _Entry(NamedTuple):
 
 def parse_station_list(data: bytes, source: str) -> list[ListedStation]:
     """The instruments. Felt reports, which lists mix in with them, are not measurements and are left out."""
-    is_xml = markup_of(data) == "xml"
-    entries = _xml_entries(parse_xml(data, source)) if is_xml else _json_entries(parse_json(data, source))
+    if markup_of(data) == "xml":
+        return _instruments(_xml_entries(parse_xml(data, source)), source)
+    return stations_in_json(parse_json(data, source), source)
+
+
+def stations_in_json(document: Any, source: str) -> list[ListedStation]:
+    """The same, from JSON that is parsed already."""
+    return _instruments(_json_entries(document), source)
+
+
+def _instruments(entries: Iterator[_Entry], source: str) -> list[ListedStation]:
     stations = []
     number = 1
     try:

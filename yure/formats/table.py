@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -24,6 +24,8 @@ _SEPARATORS = ",\t;|，"
 _TITLE_ROWS = 60
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
+#: Takes a doubt about input that was read all the same.
+Warn = Callable[[str], None]
 _Row = tuple[int, list[str]]
 
 
@@ -31,7 +33,13 @@ def read_table(path: Path | str, fields: Sequence[Field], required: Sequence[str
     return parse_table(read_bytes(path), Path(path).name, fields, required)
 
 
-def parse_table(data: bytes, source: str, fields: Sequence[Field], required: Sequence[str] = ()) -> Sheet:
+def parse_table(
+    data: bytes,
+    source: str,
+    fields: Sequence[Field],
+    required: Sequence[str] = (),
+    warn: Warn = warnings.warn,
+) -> Sheet:
     """The rows under the first line that names the most of `fields`, which must include `required`."""
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{source}: an old or locked Excel file. Save it as xlsx or CSV, with no password.")
@@ -46,7 +54,7 @@ def parse_table(data: bytes, source: str, fields: Sequence[Field], required: Seq
     line = tried[separator][1]
     sheet = _sheet(_split(text, separator, line, source), source, fields, required, separator)
     _doubt_last_row(sheet, text)
-    _doubt_short_rows(sheet)
+    _doubt_short_rows(sheet, warn)
     return sheet
 
 
@@ -137,6 +145,9 @@ def _fill(sheet: Sheet, rows: Iterator[_Row], separator: str) -> None:
         first = cells[0].strip()
         if first.startswith("#") and (first.startswith(("# ", "##")) or not "".join(cells[1:]).strip()):
             continue
+        # The end of a Markdown code block, pasted with the table.
+        if first in ("```", "~~~") and not "".join(cells[1:]).strip():
+            continue
         # Files joined end to end repeat their header.
         if (
             first.lstrip("\ufeff") == sheet.headers[0]
@@ -160,17 +171,16 @@ def _doubt_last_row(sheet: Sheet, text: str) -> None:
         sheet.broken[len(sheet) - 1] = "the file seems cut off here: the row is short and has no line ending"
 
 
-def _doubt_short_rows(sheet: Sheet) -> None:
-    """A row one cell short among full ones may have lost a separator, which moves its later cells left."""
+def _doubt_short_rows(sheet: Sheet, warn: Warn) -> None:
+    """A row one cell short, alone or among full ones, may have lost a separator, which moves cells left."""
     width = len(sheet.headers)
     lengths = [len(row) for row in sheet.rows]
     short = [row for row, length in enumerate(lengths) if length == width - 1 and row not in sheet.broken]
-    if short and 2 * sum(length >= width for length in lengths) >= len(lengths):
-        warnings.warn(
+    if short and (len(lengths) == 1 or 2 * sum(length >= width for length in lengths) >= len(lengths)):
+        warn(
             f"{sheet.source}, line {some(sheet.lines[row] for row in short)}: one cell fewer than the "
             f"header's {width}, so {shown(sheet.headers[-1])} is read as blank. If an earlier cell is the "
-            "blank one, add its separator.",
-            stacklevel=2,
+            "blank one, add its separator."
         )
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sqlalchemy as sa
 
@@ -24,7 +24,8 @@ class Regions:
         self._database = database
         self._held: dict[str, Region] = {}
         self._loading = threading.Lock()
-        self.stations = lru_cache(maxsize=16)(self._stations)
+        self.stations = lru_cache(maxsize=16)(partial(self._ids, "stations"))
+        self.points = lru_cache(maxsize=16)(partial(self._ids, "points"))
 
     def add(self, region: Region) -> None:
         """Store the region, unless it is there already. It does not go live."""
@@ -60,8 +61,8 @@ class Regions:
             raise NotFoundError("No region is live yet. Start `yure serve --region REGION`.")
         return self.get(checksum)
 
-    def _stations(self, checksum: str) -> frozenset[str]:
-        return frozenset(self.get(checksum).sites["stations"].ids.tolist())
+    def _ids(self, layer: str, checksum: str) -> frozenset[str]:
+        return frozenset(self.get(checksum).sites[layer].ids.tolist())
 
     def _hold(self, region: Region) -> None:
         self._held[region.checksum] = region
