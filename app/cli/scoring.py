@@ -16,6 +16,7 @@ from yure.errors import InputError
 from yure.field.history import PastEarthquake
 from yure.field.terrain import GAUGED_LAYERS
 from yure.formats.history import read_history
+from yure.listing import some
 from yure.region.region import Region
 from yure.validation.scores import NAMES, Score, Scores
 
@@ -24,7 +25,6 @@ DataFolder = Annotated[
     Path | None,
     typer.Option(help="Use the real events that the service stored here, or in YURE_DATABASE_URL if set."),
 ]
-_NAMED = 5
 
 
 def load_history(region: Region, folder: Path | None, data: Path | None) -> list[PastEarthquake]:
@@ -40,10 +40,7 @@ def load_history(region: Region, folder: Path | None, data: Path | None) -> list
     known = {gauge for layer in GAUGED_LAYERS for gauge in region.sites[layer].ids.tolist()}
     unknown = sorted({station for past in history for station in past.readings.station.tolist()} - known)
     if unknown:
-        some = ", ".join(unknown[:_NAMED]) + (", …" if len(unknown) > _NAMED else "")
-        message = (
-            f"Readings at {len(unknown):,} ids that are neither stations nor points are not used: {some}"
-        )
+        message = f"Readings at ids that are neither stations nor points are not used: {some(unknown)}"
         warnings.warn(message, stacklevel=2)
     return history
 

@@ -46,7 +46,7 @@ def test_calibrate_writes_a_new_region_and_reports_a_held_out_gain(folder, tmp_p
         if words[:1] in (["before"], ["after"])
     }
     assert rms["after"] < rms["before"] / 2
-    assert "X9" in done.stderr
+    assert "neither stations nor points are not used: X9" in done.stderr
     assert len(Region.load(tmp_path / "better.yure").calibration.sources) == 6
 
     again = yure("validate", "--region", tmp_path / "better.yure", "--history", folder / "history" / "2012")
