@@ -18,10 +18,11 @@ from yure.formats.records import read_wave
 from yure.ground import shake as engine
 from yure.ground.column import BaseMotion
 from yure.ground.curves import BEDROCK_VS_MS, LEVELS_GAL
-from yure.ground.fit import SiteFit, fit_site, most_average, squared_departures
+from yure.ground.fit import INVALID_RUN, SiteFit, fit_site, most_average, squared_departures
 from yure.ground.linear import DepthMotions
 from yure.ground.nonlinearity import DEFAULT_MODEL, UNVERIFIED, CurveChoice, Model
 from yure.ground.shake import DEFAULT_SETTINGS, ShakeSettings, SoilColumn
+from yure.listing import some
 from yure.motion.measures import si_cms
 from yure.motion.record import Wave
 from yure.motion.synthetic import synthetic_bedrock_motion
@@ -130,12 +131,19 @@ def fit(
         plot.write_bytes(fit_plot(f"{ground.name}, {wave.name}", fitted, picture_format(plot)))
     result: Result = {"profile": ground.name, **_conditions(wave, curves), "squared_departures": compared}
     result["from_vs_ms"] = ground.require_bedrock().vs_ms if own_bedrock else BEDROCK_VS_MS
+    result["vs30_ms"] = soil.column.vs30_ms
     for name, runs in fitted.measures.items():
         result |= {f"{name}_a": runs.a, f"{name}_b": runs.b, f"{name}_misfit": runs.misfit}
     doubts = [
         f"At {level:g} gal: {warning}"
         for level, response in zip(LEVELS_GAL, fitted.responses, strict=True)
         for warning in response.warnings
+    ]
+    doubts += [
+        f"{name.upper()} at {some(f'{level:g}' for level in np.compress(runs.raised, LEVELS_GAL))} gal is "
+        f"raised to the Vs30 site term, as a run below it {INVALID_RUN}."
+        for name, runs in fitted.measures.items()
+        if runs.raised.any()
     ]
     show(
         result | {"levels": _levels(fitted), "notes": [*doubts, *ground.notes, *_unverified(curves)]}, as_json
@@ -183,8 +191,10 @@ def _levels(fitted: SiteFit) -> list[Result]:
     table: Table = {
         "pga_gal": pga.bedrock,
         "pga_amplification": pga.amplification,
+        "pga_used": pga.used,
         "si_cms": si.bedrock,
         "si_amplification": si.amplification,
+        "si_used": si.used,
         "converged": np.array([response.converged for response in fitted.responses]),
     }
     return list(records(table))

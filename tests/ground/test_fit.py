@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 
 from tests.support.ground import burst_gal
+from yure.damage.boring import slice_boring
+from yure.formats.profiles import read_profile
+from yure.formats.records import read_wave
 from yure.ground.curves import LEVELS_GAL
 from yure.ground.fit import MeasureFit, fit_site, most_average, squared_departures
 from yure.ground.profile import Layer, Profile
-from yure.ground.shake import SoilColumn, shake
-from yure.ground.site_term import amplification
+from yure.ground.shake import ShakeSettings, SoilColumn, shake
+from yure.ground.site_term import amplification, curves_from_vs30
 from yure.motion.measures import si_cms
 from yure.motion.record import Wave
 from yure.motion.synthetic import synthetic_bedrock_motion
@@ -14,6 +17,12 @@ from yure.motion.synthetic import synthetic_bedrock_motion
 LEVELS = np.array(LEVELS_GAL)
 WAVE = synthetic_bedrock_motion()
 SOIL = SoilColumn.of(Profile.of([Layer(6, "sand", 12), Layer(14, "clay", 6), Layer(None, "gravel", 50)], 2.0))
+MUD = SoilColumn.of(
+    Profile.of(
+        [Layer(5, "sand", vs_ms=125), Layer(15, "clay", vs_ms=50), Layer(None, "gravel", vs_ms=300)], 1.0
+    )
+)
+MUD_VS30_MS = np.array([30 / (5 / 125 + 10 / 50 + 15 / 300)])
 
 
 def test_a_and_b_are_recovered_and_the_misfit_is_what_remains():
@@ -40,6 +49,49 @@ def test_bare_bedrock_amplifies_as_the_vs30_term_does(measure):
     bare = SoilColumn.of(Profile.of([Layer(None, "gravel", vs_ms=350)]))
     expected = amplification(measure, np.array([350.0]), LEVELS)
     np.testing.assert_allclose(fit_site(bare, WAVE).measures[measure].amplification, expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("measure", ["pga", "si"])
+def test_mud_that_cuts_the_surface_off_amplifies_as_its_vs30_does(measure):
+    runs, term = fit_site(MUD, WAVE).measures[measure], amplification(measure, MUD_VS30_MS, LEVELS)
+    assert runs.amplification[-1] < 0.6 * term[-1]
+    assert runs.used[-1] == pytest.approx(term[-1])
+    own = fit_site(MUD, WAVE, own_bedrock=True).measures[measure]
+    assert own.used[-1] == pytest.approx((term / amplification(measure, np.array([300.0]), LEVELS))[-1])
+
+
+def test_a_valid_run_stands_though_it_is_below_the_vs30_term_unless_it_did_not_converge():
+    stiff = SoilColumn.of(Profile.of([Layer(30, "clay", vs_ms=280), Layer(None, "gravel", vs_ms=300)]))
+    term = amplification("pga", np.array([280.0]), LEVELS)
+    runs = fit_site(stiff, WAVE).measures["pga"]
+    assert (runs.amplification < term).any()
+    np.testing.assert_array_equal(runs.used, runs.amplification)
+    cut_short = fit_site(stiff, WAVE, ShakeSettings(max_iterations=1)).measures["pga"]
+    assert (cut_short.used >= term).all()
+
+
+@pytest.mark.parametrize("record", [None, "NIS090.AT2"])
+@pytest.mark.parametrize("log", ["BEDKK53351691001", "BEDCB0385336021240005", "BEDKK078632320400080001"])
+def test_real_soft_ground_never_looks_safer_than_by_its_vs30(shared, log, record):
+    profile = read_profile(shared / f"samples/borings/{log}.xml")
+    soil, wave = SoilColumn.of(profile), read_wave(shared / "samples/at2" / record) if record else WAVE
+    curve = fit_site(soil, wave).measures["pga"].curve
+    by_vs30 = curves_from_vs30("pga", np.array([soil.column.vs30_ms]))
+    gal = np.geomspace(100, 1500, 20)
+    assert (curve.to_surface(gal) > 0.95 * by_vs30.to_surface(gal)).all()
+    assert (curve.to_bedrock(gal) < 1.1 * by_vs30.to_bedrock(gal)).all()
+    slices = slice_boring(profile, 2017)
+    pl, pl_by_vs30 = (slices.pl(each.to_surface(np.array([300.0]))[0], "I") for each in (curve, by_vs30))
+    assert pl > 0.95 * pl_by_vs30 > 5
+
+
+def test_a_run_above_the_vs30_term_is_not_lowered_to_it(shared):
+    soil = SoilColumn.of(read_profile(shared / "samples/borings/BEDKK53360043004.xml"))
+    fitted = fit_site(soil, WAVE)
+    assert fitted.responses[-1].peak_strain.max() > 0.01
+    for runs in fitted.measures.values():
+        assert (runs.used >= runs.amplification).all()
+    assert not fitted.measures["si"].raised.any()
 
 
 def test_the_papers_table_1_picks_kaihoku_bridge():

@@ -43,6 +43,13 @@ def test_a_rebuild_redoes_only_what_changed(tmp_path):
     assert fit_borings(BORINGS, tmp_path, motions=[Wave(burst_gal(1), 0.01)]).analysed == 2
 
 
+def test_fits_cached_by_an_earlier_method_are_not_used(tmp_path, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr("yure.region.borings.FIT_REVISION", 1)
+        fit_borings(BORINGS, tmp_path)
+    assert fit_borings(BORINGS, tmp_path).analysed == 2
+
+
 def test_half_a_cache_entry_is_worked_out_again(tmp_path):
     fit_borings(BORINGS, tmp_path)
     entry = next(tmp_path.iterdir())

@@ -54,6 +54,12 @@ class Column:
         return float((self.thickness_m / self.velocity_ms[:-1]).sum())
 
     @property
+    def vs30_ms(self) -> float:
+        """The mean velocity of the top 30 m by travel time. The half-space fills what the layers do not."""
+        within_m = np.diff(np.minimum(self.depth_m, 30.0), append=30.0)
+        return float(30.0 / (within_m / self.velocity_ms).sum())
+
+    @property
     def complex_velocity_ms(self) -> Complexes:
         """From SHAKE91's complex modulus, G(1 − 2h² + 2ih√(1 − h²))."""
         return self.velocity_ms * (np.sqrt(1 - self.damping**2) + 1j * self.damping)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from yure.ground.curves import LEVELS_GAL, MEASURES, Measure, SiteCurves
-from yure.ground.fit import fit_site, most_average, squared_departures
+from yure.ground.fit import FIT_REVISION, INVALID_RUN, fit_site, most_average, squared_departures
 from yure.ground.nonlinearity import DEFAULT_MODEL, UNVERIFIED, Model
 from yure.ground.profile import Profile
 from yure.ground.shake import TRUSTED_STRAIN, SoilColumn
@@ -32,6 +32,8 @@ class BoringCurves:
     #: A row a profile, in the order given.
     curves: dict[Measure, SiteCurves]
     notes: tuple[str, ...]
+    #: What every result must say of these curves.
+    caveats: tuple[str, ...]
     #: How many distinct profiles were analysed, not found in the cache.
     analysed: int
 
@@ -45,6 +47,8 @@ class _Outcome:
     misfit: float
     converged: bool
     peak_strain: float
+    #: Whether the Vs30 site term stands in for any run.
+    raised: bool
 
 
 _STORED = TypeAdapter(_Outcome)
@@ -63,7 +67,7 @@ def fit_borings(
     """
     wave = _input_motion(list(profiles.values()), motions, curves)
     conditions = hashlib.sha256(
-        f"{__version__} {curves} {wave.dt_s}".encode() + wave.acceleration_gal.tobytes()
+        f"{__version__} {FIT_REVISION} {curves} {wave.dt_s}".encode() + wave.acceleration_gal.tobytes()
     )
     keys = {name: _key(profile, conditions.digest()) for name, profile in profiles.items()}
     distinct = dict(zip(keys.values(), profiles.values(), strict=True))
@@ -79,7 +83,7 @@ def fit_borings(
             progress(len(outcomes), len(distinct))
     by_name = {name: outcomes[key] for name, key in keys.items()}
     fitted = {measure: _curves(list(by_name.values()), measure) for measure in MEASURES}
-    return BoringCurves(fitted, _notes(by_name, wave, curves), len(owed))
+    return BoringCurves(fitted, _notes(by_name, wave, curves), _caveats(by_name), len(owed))
 
 
 def _input_motion(profiles: list[Profile], motions: Sequence[Wave], curves: Model) -> Wave:
@@ -127,10 +131,11 @@ def _analyse(profile: Profile, wave: Wave, curves: Model) -> _Outcome:
     fit = fit_site(SoilColumn.of(profile, curves), wave)
     return _Outcome(
         bedrock={measure: tuple(runs.bedrock.tolist()) for measure, runs in fit.measures.items()},
-        amplification={measure: tuple(runs.amplification.tolist()) for measure, runs in fit.measures.items()},
+        amplification={measure: tuple(runs.used.tolist()) for measure, runs in fit.measures.items()},
         misfit=max(runs.misfit for runs in fit.measures.values()),
         converged=all(response.converged for response in fit.responses),
         peak_strain=max(float(response.peak_strain.max(initial=0.0)) for response in fit.responses),
+        raised=any(runs.raised.any() for runs in fit.measures.values()),
     )
 
 
@@ -150,6 +155,9 @@ def _notes(outcomes: dict[str, _Outcome], wave: Wave, curves: Model) -> tuple[st
     notes += [UNVERIFIED[curves]] if curves in UNVERIFIED else []
     doubts: dict[str, Callable[[_Outcome], bool]] = {
         "the analysis did not converge at some level": lambda outcome: not outcome.converged,
+        f"the curve is raised to the Vs30 site term, as a run below it {INVALID_RUN}": lambda outcome: (
+            outcome.raised
+        ),
         f"strain passes {100 * TRUSTED_STRAIN:g} % at some level, so the curve's strong end is doubtful": (
             lambda outcome: outcome.peak_strain > TRUSTED_STRAIN
         ),
@@ -161,3 +169,12 @@ def _notes(outcomes: dict[str, _Outcome], wave: Wave, curves: Model) -> tuple[st
         if names := [name for name, outcome in outcomes.items() if applies(outcome)]:
             notes.append(f"In {len(names)} of {len(outcomes)} borings {doubt}: {some(names)}.")
     return tuple(notes)
+
+
+def _caveats(outcomes: dict[str, _Outcome]) -> tuple[str, ...]:
+    raised = sum(outcome.raised for outcome in outcomes.values())
+    caveat = (
+        f"At {raised:,} of {len(outcomes):,} borings, strong shaking is beyond the soil analysis's range, "
+        "so amplification is raised to that from Vs30."
+    )
+    return (caveat,) if raised else ()

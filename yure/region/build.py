@@ -1,6 +1,7 @@
 """Everything slow, done before the earthquake: from an inventory to a region."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,10 @@ from yure.field.grid import Grid
 from yure.field.sites import NONE, SITE_LAYERS, Sites
 from yure.geo import KM_PER_DEGREE, Plane
 from yure.ground.nonlinearity import DEFAULT_MODEL, Model
+from yure.ground.profile import Profile
 from yure.motion.record import Wave
 from yure.region.areas import area_rows, gather_areas
-from yure.region.borings import fit_borings
+from yure.region.borings import BoringCurves, fit_borings
 from yure.region.inventory import Inventory, Places
 from yure.region.region import Region
 from yure.region.roads import Sections, cut_roads
@@ -49,6 +51,13 @@ def build_region(
     curves: Model = DEFAULT_MODEL,
 ) -> Region:
     """All arguments but the first are those of `fit_borings`."""
+    return assemble_region(
+        inventory, lambda profiles: fit_borings(profiles, cache_dir, progress, motions, curves)
+    )
+
+
+def assemble_region(inventory: Inventory, fit: Callable[[Mapping[str, Profile]], BoringCurves]) -> Region:
+    """`fit` gives the curves of the borings in use, which is the slow part."""
     settings = inventory.settings
     sections = cut_roads(inventory.roads, settings.section_m)
     places = {layer: inventory.places.get(layer, _NO_PLACES) for layer in SITE_LAYERS}
@@ -57,8 +66,7 @@ def build_region(
     areas = gather_areas(inventory.areas)
 
     borings = _borings_in_use(places, inventory)
-    profiles = {name: inventory.borings[name] for name in borings.tolist()}
-    fitted = fit_borings(profiles, cache_dir, progress, motions, curves)
+    fitted = fit({name: inventory.borings[name] for name in borings.tolist()})
     ground = {
         layer: own_ground(places[layer], borings, fitted.curves, settings.assumed_vs30) for layer in places
     }
@@ -70,6 +78,7 @@ def build_region(
         layer: _sites(layer, places[layer], ground[layer], grid, areas, on_section) for layer in SITE_LAYERS
     }
     assets = prepare_assets(sites, inventory.borings, inventory.fragility, settings, inventory.landforms)
+    assets = replace(assets, caveats=(*fitted.caveats, *assets.caveats))
     notes = (*inventory.notes, *fitted.notes, *_assumptions(ground, settings.assumed_vs30), *assets.notes)
     return Region(
         settings, grid, sites, areas, Shapes.of(sections.lines), inventory.cell_degrees, assets, notes=notes
