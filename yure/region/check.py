@@ -1,6 +1,6 @@
 """What is doubtful in an inventory that reads well: stray places, thin coverage and missing ground."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,13 +9,14 @@ from scipy.spatial import KDTree
 from yure.arrays import Bools, Floats
 from yure.columns import plain, take
 from yure.errors import InputError
-from yure.field.sites import NONE
 from yure.geo import EARTH_RADIUS_KM, distance_km, unit_vectors
+from yure.ground.curves import MEASURES, SiteCurves
+from yure.ground.profile import Profile
 from yure.listing import some
-from yure.region.build import build_region
+from yure.region.borings import BoringCurves
+from yure.region.build import assemble_region
 from yure.region.inventory import Inventory, Places
 from yure.region.region import Region
-from yure.region.site_ground import boring_names, nearest
 
 #: Past this distance from every station, an estimate rests more on the distance trend than on readings.
 FAR_KM = 30.0
@@ -29,7 +30,7 @@ class Review:
     #: What stops a build, or is surely wrong.
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    #: A trial build without borings or strays, good for its places only; None if none could be made.
+    #: A trial build without strays, good for all but its site curves; None if none could be made.
     region: Region | None = None
     #: By layer, each of its sites' distance to the nearest station, and whether its ground is assumed.
     station_km: dict[str, Floats] = field(default_factory=dict)
@@ -99,26 +100,25 @@ def _at_one_spot(layer: str, places: Places) -> Iterator[str]:
 
 
 def _trial_build(inventory: Inventory, review: Review) -> Region | None:
-    """A build that skips the borings, whose curves are slow; tried again without the owner's tables."""
-    places = {
-        layer: replace(sites, columns={k: v for k, v in sites.columns.items() if k != "boring"})
-        for layer, sites in inventory.places.items()
-    }
-    quick = replace(inventory, places=places, borings={})
-    for attempt in (quick, replace(quick, fragility={}, landforms={})):
+    """A build that does not fit the borings, which is slow; tried again without the owner's tables."""
+    for attempt in (inventory, replace(inventory, fragility={}, landforms={})):
         try:
-            return build_region(attempt)
+            return assemble_region(attempt, _level_curves)
         except InputError as error:
             if str(error) not in review.problems:
                 review.problems.append(str(error))
     return None
 
 
+def _level_curves(profiles: Mapping[str, Profile]) -> BoringCurves:
+    ones = np.ones(len(profiles))
+    return BoringCurves(dict.fromkeys(MEASURES, SiteCurves.of(ones, ones, ones)), (), (), analysed=0)
+
+
 def _measure_coverage(region: Region, inventory: Inventory, review: Review) -> None:
-    bored = _with_boring(region, inventory)
     for layer, sites in region.sites.items():
         review.station_km[layer] = km = _nearest_km(sites.lat, sites.lon, inventory.places["stations"])
-        review.groundless[layer] = (plain(sites.attributes["ground_source"]) == "assumed") & ~bored[layer]
+        review.groundless[layer] = plain(sites.attributes["ground_source"]) == "assumed"
         if far := int((km > FAR_KM).sum()):
             review.warnings.append(
                 f"{layer}: {far:,} of {len(sites):,} are far from any station (over {FAR_KM:g} km, up to "
@@ -129,18 +129,3 @@ def _measure_coverage(region: Region, inventory: Inventory, review: Review) -> N
                 f"{layer}: {len(ids):,} of {len(sites):,} have no ground data, so Vs30 "
                 f"{inventory.settings.assumed_vs30:g} m/s is assumed: {some(ids, most=4)}."
             )
-
-
-def _with_boring(region: Region, inventory: Inventory) -> dict[str, Bools]:
-    """The sites that the real build will give curves from a boring."""
-    bored = {layer: np.zeros(len(sites), dtype=bool) for layer, sites in region.sites.items()}
-    firm = {name: profile for name, profile in inventory.borings.items() if profile.bedrock}
-    located = [(p.lat, p.lon) for p in firm.values() if p.lat is not None and p.lon is not None]
-    for layer, places in inventory.places.items():
-        bored[layer] = np.isin(boring_names(places), list(firm))
-        located += zip(places.lat[bored[layer]], places.lon[bored[layer]], strict=True)
-    lat, lon = np.array(located).reshape(-1, 2).T
-    sections, reach_km = region.sites["sections"], inventory.settings.boring_reach_m / 1000
-    bored["sections"] = nearest(sections.lat, sections.lon, lat, lon, reach_km) != NONE
-    bored["bridges"] |= np.append(bored["sections"], False)[region.sites["bridges"].section]
-    return bored
