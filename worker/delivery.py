@@ -106,8 +106,8 @@ class Courier:
         if self._settings.public_url and delivery.event_id:
             link = f"{self._settings.public_url.rstrip('/')}/#event={quote(delivery.event_id)}"
             alert = alert.model_copy(update={"url": link})
-        media_type, body = render(alert, subscription.format, subscription.language)
         now = datetime.now(UTC)
+        media_type, body = render(alert.sent_at(now), subscription.format, subscription.language)
         headers = signed_headers(delivery.id, body, subscription.secrets_at(now), now)
         outcome = self._sender.post(subscription.url, {"content-type": media_type, **headers}, body)
         self._report(delivery, outcome, time.monotonic() - started)

@@ -1,4 +1,5 @@
 import json
+from datetime import timedelta
 from typing import get_args
 
 import pytest
@@ -7,6 +8,7 @@ from lxml import etree
 from tests.support.alerts import TIME, alert
 from yure.alerts.alert import AlertType
 from yure.alerts.bodies import Format, render
+from yure.alerts.wording import in_words
 
 EARLIER = [{"id": "msg_1", "timestamp": TIME}]
 HOSTILE = [{"id": "1", "name": "<!channel> & [x](y) \x0b</info>", "intensity_class": "5+"}]
@@ -87,3 +89,38 @@ def test_json_has_the_envelope_that_standard_webhooks_recommends():
 @pytest.mark.parametrize("form", get_args(Format))
 def test_a_ping_names_no_intensity(form):
     assert b"intensity" not in render(alert("ping"), form, "en")[1]
+
+
+@pytest.mark.parametrize("form", get_args(Format))
+@pytest.mark.parametrize("type", [name for name in get_args(AlertType) if name != "ping"])
+def test_every_body_gives_the_earthquakes_full_date(form, type):
+    message = alert(type, time=TIME.replace(year=2004, month=10, day=23))
+    assert b"2004-10-23" in render(message, form, "en")[1]
+
+
+@pytest.mark.parametrize(
+    ("later", "english", "japanese"),
+    [
+        (timedelta(minutes=-5), "Earthquake:", "地震:"),
+        (timedelta(minutes=119), "Earthquake:", "地震:"),
+        (timedelta(hours=2), "[2 HOURS AGO: 2011-03-11 14:46 JST] ", "【2時間前: 2011-03-11 14:46 JST】"),
+        (timedelta(days=3), "[3 DAYS AGO: 2011-03-11 14:46 JST] ", "【3日前: 2011-03-11 14:46 JST】"),
+        (timedelta(days=3700), "[10 YEARS AGO: 2011-03-11 14:46 JST] ", "【10年前: 2011-03-11 14:46 JST】"),
+    ],
+)
+def test_an_earthquake_long_before_the_sending_says_so_first(later, english, japanese):
+    message = alert().sent_at(TIME + later)
+    assert json.loads(render(message, "slack", "en")[1])["text"].startswith(english)
+    assert json.loads(render(message, "teams", "ja")[1])["summary"].startswith(japanese)
+    assert cap(message).findtext("{*}info/{*}headline").startswith(english)
+
+
+@pytest.mark.parametrize("type", get_args(AlertType))
+def test_the_longest_headline_fits_the_150_characters_of_a_slack_header(type):
+    message = alert(type, kind="replay", synthetic=True, intensity_class=None, timezone="Asia/Kathmandu")
+    assert len(in_words(message.sent_at(TIME + timedelta(hours=47)), "en").headline) <= 150
+
+
+def test_a_prompt_retry_has_the_same_body_even_as_the_earthquake_turns_two_hours_old():
+    message = alert(time=TIME - timedelta(minutes=119))
+    assert message.sent_at(TIME) == message.sent_at(TIME + timedelta(minutes=5))

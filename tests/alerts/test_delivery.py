@@ -1,5 +1,7 @@
 """The courier, against real receivers on loopback."""
 
+from datetime import UTC, datetime, timedelta
+
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
@@ -127,3 +129,13 @@ def test_each_subscriber_gets_its_own_format_and_language(api, receiver):
         Webhook(webhook["secret"]).verify(request.body, request.headers, json_parse=False)
         assert request.headers["content-type"] == media_type
         assert words in request.body.decode()
+
+
+@embedded_only
+@configured(webhook_allow_loopback=True)
+def test_old_readings_posted_as_real_still_page_and_say_how_old_they_are(api, receiver):
+    target = receiver()
+    subscribe(api, target)
+    then = datetime.now(UTC) - timedelta(days=10, minutes=10)
+    post(api, [reading | {"time": then.isoformat()} for reading in shaking()])
+    assert wait_until(target.accepted)[0]["age_hours"] == 240

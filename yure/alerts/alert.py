@@ -1,6 +1,6 @@
 """What an alert says, whatever form it is sent in. As JSON, an `Alert` is the webhook's body."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -71,8 +71,21 @@ class Alert(BaseModel):
     id: str = Field(description="The same as the `webhook-id` header, and the same on every attempt.")
     type: AlertType
     timestamp: datetime
+    age_hours: int | None = Field(
+        default=None,
+        description="Whole hours from the earthquake to this attempt. Null in a ping and in the log.",
+    )
     follows: list[Reference] = Field([], description="Earlier alerts of this event to this subscription.")
     url: str | None = Field(
         default=None, description="The event on the dashboard, if YURE_PUBLIC_URL is set."
     )
     data: Situation | None = Field(None, description="Null in a ping.")
+
+    def sent_at(self, now: datetime) -> "Alert":
+        """With the earthquake's age, which an outage or a resend makes greater than `timestamp` shows."""
+        if self.data is None:
+            return self
+        # Counted apart, so that the retries of the first hour have the same body.
+        spans = (self.timestamp - self.data.time, now - self.timestamp)
+        hours = sum(max(span // timedelta(hours=1), 0) for span in spans)
+        return self.model_copy(update={"age_hours": hours})

@@ -1,6 +1,7 @@
 """An alert in words, Japanese or English, for the forms that people read."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -28,6 +29,9 @@ _PHRASES = {
     "drill": ("【訓練】", "[DRILL] "),
     "replay": ("【過去の地震の再生】", "[REPLAY] "),
     "synthetic": ("【合成データ】", "[SYNTHETIC DATA] "),
+    "hours_ago": ("【{}時間前: {}】", "[{} HOURS AGO: {}] "),
+    "days_ago": ("【{}日前: {}】", "[{} DAYS AGO: {}] "),
+    "years_ago": ("【{}年前: {}】", "[{} YEARS AGO: {}] "),
     "earthquake": ("地震", "Earthquake"),
     "unknown": ("不明", "unknown"),
     "time": ("発生時刻", "Time"),
@@ -52,6 +56,7 @@ _PHRASES = {
     "open": ("地図を開く", "Open the map"),
 }
 _MOST_NAMES = 10
+_HOURS_IN = {"years_ago": 8766, "days_ago": 24, "hours_ago": 1}
 
 
 @dataclass(frozen=True)
@@ -72,9 +77,10 @@ def in_words(alert: Alert, language: Language) -> Words:
     marks = [situation.kind] if situation.kind != "real" else []
     marks += ["synthetic"] if situation.synthetic else []
     headline = "".join(phrase(mark, language) for mark in marks)
+    local_time = situation.time.astimezone(ZoneInfo(situation.timezone))
+    headline += _long_ago(alert.age_hours or 0, local_time, language)
     headline += phrase(alert.type, language).format(_intensity(situation.intensity_class, language))
     cancelled = alert.type == "event.cancelled"
-    local_time = situation.time.astimezone(ZoneInfo(situation.timezone))
     facts = {
         "time": f"{local_time:%Y-%m-%d %H:%M:%S %Z}",
         "origin": _hypocentre(situation.origin, language) if situation.origin else "",
@@ -83,6 +89,14 @@ def in_words(alert: Alert, language: Language) -> Words:
     }
     labelled = [(phrase(key, language), text) for key, text in facts.items() if text]
     return Words(headline, labelled, "" if cancelled else phrase("caution", language))
+
+
+def _long_ago(age_hours: int, local_time: datetime, language: Language) -> str:
+    """The age in the largest unit of which it holds two; nothing under two hours."""
+    for unit, hours in _HOURS_IN.items():
+        if age_hours >= 2 * hours:
+            return phrase(unit, language).format(age_hours // hours, f"{local_time:%Y-%m-%d %H:%M %Z}")
+    return ""
 
 
 def scope_in_brief(situation: Situation) -> str:
