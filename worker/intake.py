@@ -8,7 +8,7 @@ from typing import Literal
 
 from worker.service import Service
 from yure.errors import InputError
-from yure.readings import AT_A_POINT, Reading, Refusal
+from yure.readings import AT_A_POINT, KEEP_ZEROS, Reading, Refusal, lost_zeros
 from yure.results import Kind
 from yure.source.origin import Notice, Origin
 from yure.store import audit
@@ -74,9 +74,13 @@ def _time_fault(time: datetime | None, now: datetime) -> str | None:
 
 
 def _station_fault(station: str, service: Service, change: Change, key: Key) -> str | None:
-    if station not in service.regions.stations(change.live_region):
-        is_point = station in service.regions.points(change.live_region)
-        return AT_A_POINT if is_point else "unknown station: it is not in the region."
+    known = service.regions.stations(change.live_region)
+    if station not in known:
+        if station in service.regions.points(change.live_region):
+            return AT_A_POINT
+        if lost_zeros(station, known):
+            return f"unknown station: it is in the region only with leading zeros. {KEEP_ZEROS}"
+        return "unknown station: it is not in the region."
     if key.stations is not None and station not in key.stations:
         return "this key may not speak for that station."
     return None

@@ -1,6 +1,6 @@
 """What the stations reported of one earthquake."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -10,6 +10,14 @@ from yure.arrays import Bools, Floats, Texts
 
 #: Why the service refuses a reading from a gauge that the region has only as a point.
 AT_A_POINT = "not a station: it is one of the region's points, where shaking is estimated."
+#: What to do about ids for which `lost_zeros` holds.
+KEEP_ZEROS = "Spreadsheets drop them unless the column is formatted as text."
+_MOST_ZEROS = 12
+
+
+def lost_zeros(station: str, known: Container[str]) -> bool:
+    """Whether an unknown id would be a known one with zeros before it."""
+    return station not in known and any("0" * count + station in known for count in range(1, _MOST_ZEROS))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """`yure estimate`: one earthquake, from files to files."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,8 @@ from yure.errors import InputError
 from yure.estimate import estimate
 from yure.formats.origins import read_origin
 from yure.formats.readings import read_readings
+from yure.listing import some
+from yure.readings import KEEP_ZEROS, Readings, lost_zeros
 from yure.region.region import Region
 
 command = typer.Typer()
@@ -29,11 +32,23 @@ def estimate_from_files(
     if readings is None and event is None:
         raise InputError("There is nothing to estimate from. Give --readings, --event, or both.")
     loaded = Region.load(region)
-    timezone = loaded.settings.timezone
     result = estimate(
         loaded,
-        None if readings is None else read_readings(readings, timezone),
-        None if event is None else read_origin(event, timezone),
+        None if readings is None else _read(readings, loaded),
+        None if event is None else read_origin(event, loaded.settings.timezone),
         method,
     )
     write_estimate(result, out, export)
+
+
+def _read(path: Path, region: Region) -> Readings:
+    readings, known = (
+        read_readings(path, region.settings.timezone),
+        set(region.sites["stations"].ids.tolist()),
+    )
+    if short := [station for station in readings.station.tolist() if lost_zeros(station, known)]:
+        message = (
+            f"{path.name}: stations {some(short)} are in the region only with leading zeros. {KEEP_ZEROS}"
+        )
+        warnings.warn(message, stacklevel=2)
+    return readings

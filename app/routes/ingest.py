@@ -12,12 +12,13 @@ from app.access import Ingester, Serving
 from worker.intake import Batch, NoticeReceipt, Receipt, take_notices
 from yure.errors import InputError, TooLargeError
 from yure.formats.notices import SetAsideError
-from yure.formats.origins import parse_notices
+from yure.formats.origins import notices_in_json, parse_notices
 from yure.formats.readings import parse_batch, parse_readings
 from yure.formats.safe_json import member, parse_json
 from yure.formats.table import Warn
 from yure.formats.text import markup_of
 from yure.readings import Refusal
+from yure.source.origin import Notice
 from yure.store.keys import Key
 
 router = APIRouter(tags=["ingest"])
@@ -119,6 +120,8 @@ def _parse(
         rows, refused = parse_readings(body, _SOURCE, None, warn)
         if len(rows) + len(refused) > max_rows:
             raise too_many
+        if not rows and not refused:
+            warn(f"{_SOURCE} has a header and no rows. With curl, use --data-binary: -d drops line endings.")
         return Batch(rows, key, kind, alert), refused
     document = parse_json(body, _SOURCE)
     listed = document if isinstance(document, list) else member(document, "readings")
@@ -126,13 +129,18 @@ def _parse(
         raise InputError('The body should be {"readings": [...]}, or CSV.')
     if len(listed) > max_rows:
         raise too_many
+    rows, refused = parse_batch(listed, warn=warn)
+    return Batch(rows, key, *_marks(document, kind, alert)), refused
+
+
+def _marks(document: Any, kind: SentKind, alert: bool) -> tuple[SentKind, bool]:
+    """The kind, and whether a replay may page, from a JSON body and the query together."""
     said = kind if member(document, "kind") is None else document["kind"]
     if said not in get_args(SentKind) or kind not in ("real", said):
         raise InputError(
             f"kind should be one of {', '.join(get_args(SentKind))}, the same in body and query."
         )
-    rows, refused = parse_batch(listed)
-    return Batch(rows, key, said, alert or member(document, "alert") is True), refused
+    return "drill" if member(document, "drill") is True else said, alert or member(document, "alert") is True
 
 
 @dataclass(frozen=True)
@@ -148,7 +156,7 @@ async def post_origins(
     if key.stations is not None:
         raise HTTPException(403, "A key that is limited to stations may not send hypocentres.")
     try:
-        notices = await run_in_threadpool(parse_notices, await request.body(), _SOURCE)
+        notices, kind, alert = await run_in_threadpool(_parse_origins, await request.body(), kind, alert)
     except SetAsideError as error:
         return OriginsReceipt([NoticeReceipt([], "set_aside", reason=str(error))])
     if sum(max(len(notice.ids), 1) for notice in notices) > _MOST_NOTICES:
@@ -156,3 +164,13 @@ async def post_origins(
             f"More than {_MOST_NOTICES:,} hypocentres or ids in one request. Send them in parts."
         )
     return OriginsReceipt(await run_in_threadpool(take_notices, service, notices, kind, alert))
+
+
+def _parse_origins(body: bytes, kind: SentKind, alert: bool) -> tuple[list[Notice], SentKind, bool]:
+    if markup_of(body) != "json":
+        return parse_notices(body, _SOURCE), kind, alert
+    document = parse_json(body, _SOURCE)
+    # An agency may mean something else by `kind`, which must not cost its hypocentre.
+    if member(document, "kind") == "replay":
+        kind, alert = _marks(document, kind, alert)
+    return notices_in_json(document, _SOURCE), kind, alert

@@ -26,7 +26,9 @@ def test_a_folder_becomes_a_region_and_readings_a_map(tmp_path, method):
     (tmp_path / "stations.csv").write_text(ground + stations)
     (tmp_path / "points.csv").write_text(ground + "P,[bold]Depot,35.15,139.15,1.5,1.001,2,1.01\n")
     readings = tmp_path / "peaks.csv"
-    readings.write_text("station,pga_gal,si_cms\n000,200,30\n001,200,30\n002,200,30\n003,-5,30\n999,1,1\n")
+    readings.write_text(
+        "station,pga_gal,si_cms\n000,200,30\n001,200,30\n002,200,30\n003,-5,30\n999,1,1\n2,1,1\n"
+    )
     assert yure("region", "build", tmp_path, "--out", tmp_path / "r.yure").returncode == 0
 
     out = tmp_path / "new" / "out"
@@ -35,6 +37,7 @@ def test_a_folder_becomes_a_region_and_readings_a_map(tmp_path, method):
     )
 
     assert done.returncode == 0, done.stderr
+    assert "peaks.csv: stations 2 are in the region only with leading zeros" in done.stderr
     (point,) = rows_of(out / "points.csv")
     assert float(point["pga_gal"]) == pytest.approx(150 * 1.001**-100, rel=0.02)
     assert float(point["si_cms"]) == pytest.approx(20 * 1.01**-10, rel=0.02)

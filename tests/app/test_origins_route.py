@@ -1,6 +1,8 @@
 from datetime import timedelta
 
-from tests.support.service import at, post, shaking, work
+import pytest
+
+from tests.support.service import at, embedded_only, post, shaking, work
 from yure.formats.origins import read_origin
 
 ORIGIN = {"id": "jma1", "time": at(-8), "lat": 35.6, "lon": 139.9, "depth_km": 20, "magnitude": 6.5}
@@ -82,3 +84,23 @@ def test_tohoku_and_ogasawara_join_readings_that_came_minutes_later(idle_api, sh
         time = (read_origin(file).time + timedelta(seconds=travel_s)).isoformat()
         (event_id,) = post(idle_api, [row | {"time": time} for row in shaking()])["events"]
         assert send(idle_api, file.read_bytes())["event"] == event_id
+
+
+@embedded_only
+@pytest.mark.parametrize(
+    ("body", "kind"),
+    [
+        (ORIGIN | {"kind": "drill"}, "drill"),
+        ([ORIGIN | {"kind": "drill"}], "drill"),
+        (ORIGIN | {"kind": "replay"}, "replay"),
+        (ORIGIN | {"kind": "earthquake"}, "real"),
+    ],
+)
+def test_a_hypocentre_is_of_the_kind_that_its_body_says(idle_api, body, kind):
+    assert idle_api.get(f"/v1/events/{send(idle_api, body)['event']}").json()["kind"] == kind
+
+
+@embedded_only
+def test_a_hypocentre_whose_status_is_cancelled_is_a_cancellation(idle_api):
+    send(idle_api, ORIGIN)
+    assert send(idle_api, ORIGIN | {"status": "cancelled"})["outcome"] == "cancelled"

@@ -1,6 +1,8 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pytest
 
 from tests.support.service import at, configured, embedded_only, mapped, post, shaking, work
@@ -86,6 +88,8 @@ def test_a_larger_peak_replaces_the_earlier_and_a_smaller_makes_no_revision(serv
 
 def test_posts_at_once_each_get_their_own_receipt_and_none_is_lost(api):
     readings = [reading for pga_gal in range(100, 110) for reading in shaking(0, float(pga_gal))]
+    # httpx can close an idle connection in one thread just as another takes it up.
+    api.headers["Connection"] = "close"
     with ThreadPoolExecutor(16) as pool:
         receipts = list(pool.map(lambda r: post(api, [r, {"station": f"x{r['pga_gal']}"}]), readings))
     assert [(r["accepted"], r["refused"][0]["station"]) for r in receipts] == [
@@ -122,3 +126,33 @@ def test_a_body_that_is_not_a_batch_gets_a_problem(idle_api):
             "application/problem+json",
         ), body
         assert response.json()["detail"]
+
+
+@embedded_only
+def test_readings_marked_as_a_drill_the_way_hypocentres_are_start_no_real_event(idle_api):
+    assert post(idle_api, shaking(), drill=True)["events"] == ["drill-20240101-071022"]
+
+
+@embedded_only
+def test_a_misspelt_key_is_named_once_and_other_keys_are_not(idle_api):
+    rows = [{"station": s, "time": at(0), "si_cms": 9, "pga_gall": 90, "battery": 12} for s in ("S1", "S2")]
+    receipt = post(idle_api, [*rows, rows[0] | {"cliped": True}])
+    assert receipt["warnings"] == [
+        "The key 'pga_gall' is not read as pga_gal.",
+        "The key 'cliped' is not read as clipped.",
+    ]
+
+
+@embedded_only
+def test_a_table_that_lost_its_line_endings_is_not_acknowledged_in_silence(idle_api):
+    receipt = idle_api.post("/v1/readings", content=f"station,time,pga_gal,noteS1,{at(0)},300,").json()
+    (warning,) = receipt["warnings"]
+    assert (receipt["accepted"], "--data-binary" in warning) == (0, True)
+
+
+@embedded_only
+def test_an_id_that_lost_its_leading_zeros_is_refused_with_that_cause(service, idle_api, small_region):
+    stations = replace(small_region.sites["stations"], ids=np.array([f"00{n}" for n in range(1, 10)]))
+    service.go_live(replace(small_region, sites={**small_region.sites, "stations": stations}), "test")
+    refused = post(idle_api, shaking(stations=["1", "10"]))["refused"]
+    assert ["leading zeros" in row["reason"] for row in refused] == [True, False]

@@ -45,9 +45,12 @@ def parse_event(document: Any, timezone: str | None) -> Notice:
     aliases = document.get("aliases") or []
     if not isinstance(aliases, list):
         raise InputError("aliases must be a list of ids")
-    origin = None if values.get("cancelled") else _origin(values, document.get("fault"))
+    # The service's own words for the two flags: passed over, either would page for a real earthquake.
+    cancelled = values.get("cancelled") or document.get("status") in ("cancelled", "canceled")
+    drill = bool(values.get("drill")) or document.get("kind") == "drill"
+    origin = None if cancelled else _origin(values, document.get("fault"))
     ids = [values.get("id", ""), *map(text_of, aliases)]
-    return notice(ids, origin, values.get("issued"), bool(values.get("drill")))
+    return notice(ids, origin, values.get("issued"), drill)
 
 
 def origin_json(origin: Origin) -> dict[str, Any]:

@@ -55,7 +55,11 @@ def parse_notices(data: bytes, source: str, timezone: str | None = None) -> list
         return _each(*_xml_messages(parse_xml(data, source), source), source)
     if not markup:
         raise InputError(f"{source}: not a hypocentre. It must be {_FORMATS}.")
-    document = parse_json(data, source)
+    return notices_in_json(parse_json(data, source), source, timezone)
+
+
+def notices_in_json(document: Any, source: str, timezone: str | None = None) -> list[Notice]:
+    """The same, from JSON that is parsed already."""
     if member(document, "type") == "FeatureCollection":
         return _each(items(document, "features"), parse_feature, source)
     messages = document if isinstance(document, list) else [document]

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import lru_cache
@@ -92,7 +92,12 @@ _MEASURES = ("pga_gal", "si_cms", "jma_intensity")
 # Intensity falls below 0 only under about 1 gal; elsewhere a negative one is a code for "missing".
 _FAINT_GAL = 2.0
 _ONE_EARTHQUAKE = timedelta(minutes=10)
-_HINTS = {"pga_gal": "pga|加速度|accel", "si_cms": "^si(?![a-z])|si値", "jma_intensity": "震度|intensity"}
+_HINTS = {
+    "pga_gal": "pga|加速度|accel",
+    "si_cms": "^si(?![a-z])|si値",
+    "jma_intensity": "震度|intensity",
+    "clipped": "^clip|^satur",
+}
 
 Rows = tuple[list[tuple[int, Reading]], list[Refusal]]
 _Parsers = Mapping[str, Callable[[str], Any]]
@@ -129,11 +134,11 @@ def _parse(data: bytes, source: str, timezone: str | None, warn: Warn) -> tuple[
     value = parse_json(data, source)
     batch = value if isinstance(value, list) else member(value, "readings")
     if isinstance(batch, list):
-        return parse_batch(batch, timezone), False
+        return parse_batch(batch, timezone, warn), False
     return _from_station_list(stations_in_json(value, source)), True
 
 
-def parse_batch(batch: Sequence[Any], timezone: str | None = None) -> Rows:
+def parse_batch(batch: Sequence[Any], timezone: str | None = None, warn: Warn = warnings.warn) -> Rows:
     """The members of a JSON list, numbered from 1, under the same checks as a table's rows."""
     rows, refused = [], []
     for number, entry in enumerate(batch, 1):
@@ -142,7 +147,25 @@ def parse_batch(batch: Sequence[Any], timezone: str | None = None) -> Rows:
         except InputError as error:
             station = member(entry, "station")
             refused.append(Refusal(number, "" if station is None else _label(str(station)), str(error)))
+    layouts = dict.fromkeys(tuple(batch[number - 1]) for number, _ in rows)
+    unread = {name: key for keys in layouts for key, name in _unread_keys(keys, timezone)}
+    for name, key in unread.items():
+        warn(f"The key {shown(key)} is not read as {name}.")
     return rows, refused
+
+
+@lru_cache(maxsize=16)
+def _unread_keys(keys: tuple[str, ...], timezone: str | None) -> list[tuple[str, str]]:
+    read, _ = _layout(keys, timezone)
+    return list(_lookalikes([key for key in keys if key not in read.values()], read))
+
+
+def _lookalikes(unread: Collection[str], found: Container[str]) -> Iterator[tuple[str, str]]:
+    """For each field that was not found, the first of these headers that seems meant for it, and its name."""
+    for name, hint in _HINTS.items():
+        alike = [header for header in unread if re.search(hint, narrow(header).lower())]
+        if alike and name not in found:
+            yield alike[0], name
 
 
 def _label(station: str) -> str:
@@ -180,10 +203,8 @@ def _from_sheet(sheet: Sheet, timezone: str | None, warn: Warn) -> Rows:
     if not any(name in sheet for name in _MEASURES):
         seen = ", ".join(map(shown, sheet.headers[:12]))
         raise InputError(f"{sheet.source}: no column for pga_gal, si_cms or jma_intensity among {seen}.")
-    for name, hint in _HINTS.items():
-        alike = [header for header in sheet.other_columns if re.search(hint, narrow(header).lower())]
-        if alike and name not in sheet:
-            warn(f"{sheet.source}: column {shown(alike[0])} is not read as {name}.")
+    for header, name in _lookalikes(sheet.other_columns, sheet.headings):
+        warn(f"{sheet.source}: column {shown(header)} is not read as {name}.")
     parsers = {name: sheet.parser(name, timezone) for name in sheet.headings}
     headers = {name: heading.header for name, heading in sheet.headings.items()}
     rows, refused = [], []
