@@ -53,6 +53,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             )
         case HTTPException():
             return problem(error.status_code, str(error.detail), error.headers)
+        case RequestValidationError(body=bytes()):
+            return problem(422, "Send the body as JSON, with the header Content-Type: application/json.")
         case RequestValidationError():
             faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}." for each in error.errors()[:10])
             return problem(422, " ".join(faults))

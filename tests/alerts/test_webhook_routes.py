@@ -47,3 +47,11 @@ def test_the_delivery_log_is_paged_newest_first(idle_api):
     second = idle_api.get(f"{path}/deliveries?limit=2&cursor={first['next']}").json()
     assert [entry["id"] for entry in first["deliveries"] + second["deliveries"]] == pings[::-1]
     assert second["next"] is None
+
+
+@embedded_only
+def test_json_sent_as_a_form_is_told_which_header_it_lacks(idle_api):
+    form = {"Content-Type": "application/x-www-form-urlencoded"}
+    response = idle_api.post("/v1/webhooks", content=f'{{"url": "{URL}"}}', headers=form)
+    assert response.status_code == 422
+    assert "Content-Type: application/json" in response.json()["detail"]
