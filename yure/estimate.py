@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 from weakref import WeakKeyDictionary
 
+from yure import sentences
 from yure.columns import Table
 from yure.damage.rate import rate_damage
 from yure.errors import InputError
@@ -16,7 +17,6 @@ from yure.field.statuses import station_columns
 from yure.field.surface import to_surface, unknown_shaking
 from yure.field.terrain import Terrain
 from yure.ground.curves import MEASURES
-from yure.motion import conversion
 from yure.readings import Readings
 from yure.results import Estimate, Prepared, Provenance
 from yure.source import si_midorikawa
@@ -63,20 +63,20 @@ def map_shaking(terrain: Terrain, reports: Reports, origin: Origin | None, metho
     at_stations = {m: terrain.stations.curves[m].to_bedrock(reports.surface[m]) for m in MEASURES}
     field = METHODS[method](terrain, reports, at_stations, rupture)
     layers = field.to_surface(terrain)
-    return ShakingMap(layers, "readings", (*field.notes, conversion.NOTE), field.fit)
+    return ShakingMap(layers, "readings", (*field.notes, sentences.CONVERSION), field.fit)
 
 
 def _before_any_reading(terrain: Terrain, rupture: Rupture | None) -> ShakingMap:
     if rupture is None or not rupture.sized:
-        lacking = "no hypocentre" if rupture is None else "no magnitude"
-        note = f"There is no usable reading and {lacking}, so nothing is estimated. That does not mean safe."
+        note = sentences.NO_HYPOCENTRE if rupture is None else sentences.NO_MAGNITUDE
         return ShakingMap(unknown_shaking(terrain), "none", (note,))
-    refitted = ", refitted to this region" if terrain.calibration and terrain.calibration.refits else ""
+    refitted = terrain.calibration and terrain.calibration.refits
+    basis = sentences.FROM_REFITTED_RELATION if refitted else sentences.FROM_RELATION
     notes = (
-        f"From the hypocentre alone, by {si_midorikawa.TITLE}{refitted}: no reading has been used.",
+        basis.format(model=si_midorikawa.TITLE),
         *rupture.notes,
         *si_midorikawa.range_notes(rupture, *terrain.nodes.places),
-        conversion.NOTE,
+        sentences.CONVERSION,
     )
     return ShakingMap(to_surface(terrain, from_hypocentre(terrain, rupture)), "hypocentre", notes)
 

@@ -7,10 +7,11 @@ from app.dashboard.memo import once_for_each
 from app.dashboard.parcel import parcel
 from app.dashboard.scales import NOTHING, Codes, class_codes
 from yure.arrays import Bools
-from yure.columns import Table, plain, records, take
+from yure.columns import Coded, Table, plain, records, take
 from yure.damage.rating import RATINGS, rating_codes
 from yure.formats.lattice import Lattice
 from yure.geo import wrap_lon
+from yure.japanese import in_japanese
 from yure.motion.conversion import intensity_of_readings
 from yure.motion.scale import intensity_class
 from yure.results import Estimate, Prepared
@@ -38,13 +39,19 @@ def sites_picture(estimate: Estimate) -> bytes:
     stations, areas = estimate.layer("stations"), estimate.layer("areas")
     sent = (plain(stations[f"observed_{name}"]) for name in ("pga_gal", "si_cms", "intensity"))
     intensity = np.maximum(intensity_of_readings(*sent), 0)
-    observed: Table = {"intensity": intensity, "observed_class": intensity_class(intensity)}
+    reasons = Coded.of(stations["reason"].tolist())
+    added: Table = {
+        "intensity": intensity,
+        "observed_class": intensity_class(intensity),
+        "reason_ja": Coded(reasons.codes, tuple(map(in_japanese, reasons.labels))),
+    }
     hardest_first = np.argsort(-plain(areas["max_jma_intensity"]), kind="stable")
     highest_observed = estimate.summary["max_observed_intensity"]
     heading = {
-        "stations": list(records({name: stations[name] for name in _STATION_COLUMNS} | observed)),
+        "stations": list(records({name: stations[name] for name in _STATION_COLUMNS} | added)),
         "areas": list(records(take({name: areas[name] for name in _AREA_COLUMNS}, hardest_first))),
         "observed_class": None if highest_observed is None else intensity_class(highest_observed).tolist()[0],
+        "notes_ja": [in_japanese(note) for note in estimate.provenance.notes],
         "tallies": _tallies(estimate),
         "fault": _fault_corners(estimate),
     }

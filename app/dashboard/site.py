@@ -10,6 +10,7 @@ from app.dashboard.worklist import Worklist
 from yure.damage.explain import explain
 from yure.damage.inspections import KIND_LAYERS
 from yure.ground.landform import landform_name
+from yure.japanese import in_japanese
 from yure.motion.scale import intensity_class
 from yure.results import Estimate
 from yure.store.findings import Finding
@@ -22,6 +23,8 @@ def describe_site(
     estimate: Estimate, layer: str, row: int, findings: Sequence[Finding], language: str
 ) -> dict[str, Any]:
     site, sites = site_record(estimate, layer, row), estimate.region.sites
+    if layer == "stations" and language == "ja":
+        site["reason"] = in_japanese(site["reason"])
     return {
         "layer": layer,
         "site": site,

@@ -21,6 +21,7 @@ from app.responses import conditional
 from app.routes.region import get_region
 from yure.damage.rating import RATING_COLOURS, RATINGS
 from yure.formats.exports import EXPORTS
+from yure.japanese import in_japanese
 from yure.results import LAYERS
 from yure.store.documents import describe_event
 from yure.store.events import latest_event, list_events
@@ -73,6 +74,16 @@ def get_outlook(request: Request, key: Reader, service: Serving) -> Response:
         waiting_since = oldest_owed(connection)
     outlook = {"follow": follow, "last": last, "stronger": stronger, "waiting_since": waiting_since}
     return _json(request, outlook | {"region": get_region(key, service)})
+
+
+@router.get("/v1/atlas/japanese")
+def get_japanese(
+    request: Request,
+    _: Reader,
+    note: Annotated[list[Annotated[str, Field(max_length=200)]], Query(max_length=10)],
+) -> Response:
+    """For the warnings that the public API gives of a new scenario."""
+    return _json(request, [in_japanese(each) for each in note])
 
 
 @router.get("/v1/atlas/regions/{checksum}")

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from yure import sentences
 from yure.arrays import Floats
 from yure.field.expectation import Recall, Trend, vs30_slope
 from yure.field.paper import PAPER_GRID_KM, ExactSurface
@@ -62,11 +63,9 @@ def _paper(
     grid, usable = terrain.nodes.grid, reports.usable
     surface = ExactSurface(grid, terrain.stations.weights[usable])
     solved = {measure: surface.through(at_stations[measure][usable]) for measure in MEASURES}
-    notes = ["The paper's method checks no station and gives no uncertainty."]
+    notes = [sentences.PAPER_METHOD]
     if grid.spacing_km != PAPER_GRID_KM:
-        notes.append(
-            f"The grid is this region's {grid.spacing_km:g} km, not the paper's {PAPER_GRID_KM:g} km."
-        )
+        notes.append(sentences.OTHER_GRID.format(km=grid.spacing_km, paper_km=PAPER_GRID_KM))
     notes += dict.fromkeys(note for _, said in solved.values() for note in said)
     return _LinearField({measure: nodes for measure, (nodes, _) in solved.items()}, tuple(notes))
 
@@ -84,14 +83,11 @@ def _robust(
         trend = Trend.beneath(nodes, stations, peak)
         problem = replace(problem, trend=trend, expected=recall.expectations(trend))
         fit = fit_robustly(problem)
-        notes.append(
-            f"Station {stations.ids[peak]} reads far above all others. "
-            "Until a hypocentre is known, a shallow source is assumed beneath it."
-        )
+        notes.append(sentences.LONE_PEAK.format(station=stations.ids[peak]))
     fit = with_sound_measures(problem, fit)
     read = ~np.isnan(fit.weight) & (reports.bound != CEILING)
     if read.sum() < FEWEST_TO_JUDGE:
-        notes.append("Too few stations have reported to check one against another.")
+        notes.append(sentences.TOO_FEW_STATIONS)
     bedrock = {
         m: _bedrock(
             m, fit.surfaces[m], terrain.tuning.scatter[m], recall, reports, np.where(read, logs[m], np.nan)

@@ -7,13 +7,12 @@ from scipy.sparse.linalg import SuperLU, splu
 from yure.arrays import Floats
 from yure.errors import YureError
 from yure.field.grid import Grid, Weights
+from yure.sentences import CONTRADICTORY, HELD_UP
 
 #: Eq. 5.2 weighs its two kinds of difference equally on cells of this size.
 PAPER_GRID_KM = 10.0
 #: Where the surface would dip below zero, it is held above this share of the weakest reading.
 FLOOR_SHARE = 0.5
-CONTRADICTORY = "Some stations' readings cannot all be met on this grid; least squares was used for them."
-HELD_UP = "The paper's surface dipped below zero between stations, so it was solved again with a floor."
 
 # Slack on the constraints keeps the system solvable when they repeat or conflict; refinement then removes it.
 _SLACK = 1e-9

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yure import sentences
 from yure.arrays import Bools, Floats, Ints
 from yure.field.gauges import Gauges
 from yure.ground.curves import Measure
+from yure.listing import some
 from yure.motion.conversion import SI_PER_GAL, fill_from_intensity, fill_from_ratio, intensity_from
 from yure.readings import Readings
 
@@ -26,7 +28,6 @@ _ROUNDS_TO_ZERO_GAL = 20.0
 _FEWEST_FOR_RATIO = 3
 _MOST_INTENSITY_EXCESS = 0.6
 _NAMED = 10
-_OFF_GRID = "It lies outside the region's grid; the estimate shown is for the nearest edge."
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,14 +76,16 @@ def gather(gauges: Gauges, readings: Readings, trigger_gal: float, *, checked: b
     heard = ~np.isnan(sent).all(axis=0)
     trusted = _marked(rows, readings.reinstated)
     impossible = _impossible(sent, doubted=~trusted & checked)
-    set_aside = dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), _OFF_GRID)
+    set_aside = dict.fromkeys(np.flatnonzero(gauges.off_grid).tolist(), sentences.OFF_GRID)
     refused = {rows[r.station]: r.reason for r in readings.refused if r.station in rows}
-    unread = {row: f"Its row was refused: {why}" for row, why in refused.items() if not heard[row]}
+    unread = {row: sentences.ROW_REFUSED.format(text=why) for row, why in refused.items() if not heard[row]}
     heard[list(unread)] = True
     set_aside |= unread
     for station, reason in readings.excluded.items():
         if station in rows:
-            set_aside[rows[station]] = "Excluded by an operator" + (f": {reason}" if reason else ".")
+            set_aside[rows[station]] = (
+                sentences.EXCLUDED_BECAUSE.format(text=reason) if reason else sentences.EXCLUDED
+            )
     only_impossible = np.zeros(len(rows), dtype=bool)
     only_impossible[list(impossible.keys() - set_aside.keys())] = True
     set_aside = impossible | set_aside
@@ -133,9 +136,9 @@ def _impossible(sent: Floats, doubted: Bools) -> dict[int, str]:
     zero = (pga == 0) | ((si == 0) & ~(pga < _ROUNDS_TO_ZERO_GAL))
     no_number = (pga < 0) | (si < 0) | (intensity < _LEAST_INTENSITY) | (intensity > 2 * _MOST[2])
     causes = (
-        (doubted & zero, "It reads zero, which a working sensor never does."),
-        (doubted & (sent > _MOST).any(axis=0), "It reads far more than any shaking on record."),
-        (no_number | np.isinf(sent).any(axis=0), "Its value is not one that shaking can have."),
+        (doubted & zero, sentences.READS_ZERO),
+        (doubted & (sent > _MOST).any(axis=0), sentences.READS_TOO_MUCH),
+        (no_number | np.isinf(sent).any(axis=0), sentences.READS_NONSENSE),
     )
     return {row: reason for found, reason in causes for row in np.flatnonzero(found).tolist()}
 
@@ -143,13 +146,5 @@ def _impossible(sent: Floats, doubted: Bools) -> dict[int, str]:
 def _left_out(readings: Readings, known: Bools) -> tuple[str, ...]:
     unknown = list(dict.fromkeys(readings.station[~known].tolist()))
     refused = [f"row {row.row} ({row.station}): {row.reason.rstrip('.')}" for row in readings.refused]
-    causes = (
-        ("Readings from stations that this region does not have were not used", unknown, ", "),
-        ("Rows that could not be read were not used", refused, "; "),
-    )
-    return tuple(
-        f"{what}: {between.join(names[:_NAMED])}"
-        + (f" and {len(names) - _NAMED} more." if len(names) > _NAMED else ".")
-        for what, names, between in causes
-        if names
-    )
+    causes = ((sentences.UNKNOWN_STATIONS, unknown, ", "), (sentences.UNREAD_ROWS, refused, "; "))
+    return tuple(note.format(listed=some(names, _NAMED, between)) for note, names, between in causes if names)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from yure import sentences
 from yure.arrays import Floats
 from yure.columns import Coded, Table
 from yure.field.gauges import Gauges
@@ -9,39 +10,37 @@ from yure.field.problem import Fit
 from yure.field.reports import CEILING, FLOOR, Reports
 from yure.field.screening import Fault
 from yure.ground.curves import MEASURES
-from yure.motion.scale import CLASS_STARTS, CLASSES
+from yure.motion.scale import STRONG_INTENSITY
 
 STATUSES = ("used", "downweighted", "rejected", "silent")
 _USED, _DOWNWEIGHTED, _REJECTED, _SILENT = range(len(STATUSES))
-_STRONG_INTENSITY = CLASS_STARTS[CLASSES.index("5-")]
 _CONVERTED = ("", "pga_gal", "si_cms", "pga_gal si_cms")
-_SENT = ("PGA", "SI", "intensity")
-_NAMES = {"pga": ("PGA", "gal"), "si": ("SI", "cm/s")}
+_UNITS = {"pga": "gal", "si": "cm/s"}
 
 
 def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensity: Floats) -> Table:
     """`fit` is the robust method's, and `intensity` is the estimate at each station."""
     heard = reports.heard
     status = np.where(heard, _USED, _SILENT).astype(np.uint8)
-    reasons = np.where(heard, "", "No reading.").astype(object)
-    reasons[heard & reports.trusted] = "Reinstated by an operator."
+    reasons = np.where(heard, "", sentences.NO_READING).astype(object)
+    reasons[heard & reports.trusted] = sentences.REINSTATED
     left_out = dict(reports.set_aside)
     if fit is not None:
-        reasons[reports.bound == CEILING] = "Healthy and not triggered: taken as a ceiling."
-        reasons[reports.bound == FLOOR] = "Clipped: taken as a floor."
+        reasons[reports.bound == CEILING] = sentences.UNTRIGGERED
+        reasons[reports.bound == FLOOR] = sentences.CLIPPED
         for row in np.flatnonzero(fit.weight < 1).tolist():
             status[row] = _DOWNWEIGHTED
-            reasons[row] = (
-                f"It stands out from its neighbours, and has {fit.weight[row]:.0%} of its usual weight."
-            )
+            reasons[row] = sentences.STANDS_OUT.format(share=fit.weight[row])
         left_out |= {row: _describe(stations, reports, row, fault) for row, fault in fit.faults.items()}
         for row, sound in fit.salvaged.items():
-            left_out[row] += f" Only its {_SENT[sound]} is used, at a reduced weight."
+            left_out[row] = sentences.SALVAGED.format(
+                reason=left_out[row], measure=sentences.MEASURE_NAMES[sound]
+            )
     for row, reason in left_out.items():
         status[row], reasons[row] = _REJECTED if heard[row] else _SILENT, reason
 
-    worrying = ~heard & (intensity >= _STRONG_INTENSITY) & ~stations.off_grid & reports.has_readings
-    reasons[worrying] += " Strong shaking is estimated here: it may be among the worst-hit places."
+    worrying = ~heard & (intensity >= STRONG_INTENSITY) & ~stations.off_grid & reports.has_readings
+    reasons[worrying] = [sentences.WORST_HIT.format(reason=reason) for reason in reasons[worrying]]
     return {
         "status": Coded(status, STATUSES),
         "reason": Coded.of(reasons),
@@ -55,20 +54,18 @@ def station_columns(stations: Gauges, reports: Reports, fit: Fit | None, intensi
 
 def _describe(stations: Gauges, reports: Reports, row: int, fault: Fault) -> str:
     if fault.channels_disagree:
-        return "Its measures do not fit each other as its neighbours' do. Check the units of each."
+        return sentences.MEASURES_DISAGREE
     # Name a measure that the station sent, if it sent one.
     index = int(np.argmax(np.abs(fault.residuals) + 100 * ~np.isnan(reports.sent[:2, row])))
     measure = MEASURES[index]
-    (name, unit), curve, value = (
-        _NAMES[measure],
-        stations.curves[measure][[row]],
-        reports.surface[measure][row],
-    )
+    unit, curve, value = _UNITS[measure], stations.curves[measure][[row]], reports.surface[measure][row]
     implied = curve.to_surface(curve.to_bedrock(np.array([value])) / 10 ** fault.residuals[index])[0]
-    neighbours = f"its neighbours imply about {_figure(implied, 2)} {unit}"
+    about = f"{_figure(implied, 2)} {unit}"
     if reports.bound[row] == CEILING:
-        return f"It did not trigger, though {neighbours}."
-    return f"Its {name} is {_figure(value, 4)} {unit}, but {neighbours}."
+        return sentences.SHOULD_HAVE_TRIGGERED.format(implied=about)
+    return sentences.UNLIKE_NEIGHBOURS.format(
+        measure=sentences.MEASURE_NAMES[index], figure=f"{_figure(value, 4)} {unit}", implied=about
+    )
 
 
 def _figure(value: float, digits: int) -> str:

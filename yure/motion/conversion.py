@@ -1,6 +1,6 @@
 """Conversions among PGA, SI, PGV and JMA intensity.
 
-Unverified: the coefficients were not checked against their papers. Results that use them carry `NOTE`.
+Unverified: the coefficients were not checked against their papers. Results that use them say so.
 """
 
 import numpy as np
@@ -13,7 +13,6 @@ INTENSITY_AT_ONE, INTENSITY_PER_LOG_SI, INTENSITY_PER_LOG_PGA = 1.74, 1.38, 0.59
 SI_OVER_PGV = 1.18
 #: SI (cm/s) that goes with 1 gal of PGA where nothing better is known: this project's round figure.
 SI_PER_GAL = 0.1
-NOTE = "JMA intensity, PGA and SI are related by Karim & Yamazaki 2002, whose coefficients are unverified."
 
 
 def intensity_from(pga_gal: Floats, si_cms: Floats) -> Floats:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from yure.arrays import Bools
 from yure.errors import InputError, RangeWarning
+from yure.sentences import OUT_OF_RANGE
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,8 @@ class Limit:
         if not outside.size:
             return ()
         worst = outside[np.argmax(np.abs(outside - np.clip(outside, self.low, self.high)))]
-        return (
-            f"{self.quantity} {self._measure(_short(worst))} is outside the range of {model}, "
-            f"{self._span}; the result is extrapolated.",
-        )
+        figure, low, high = self._measure(_short(worst)), _short(self.low), self._measure(_short(self.high))
+        return (OUT_OF_RANGE.format(quantity=self.quantity, figure=figure, model=model, low=low, high=high),)
 
     def require(self, value: float, hint: str = "") -> None:
         """For a range outside which input makes no sense at all."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yure import sentences
 from yure.arrays import Bools, Floats, Ints, Texts
 from yure.geo import distance_km
 from yure.source import morikawa_fujiwara
@@ -22,7 +23,6 @@ ZONE_REACH_KM = 100.0
 #: With fewer records than this from the zone, a station's overall ease is used.
 LEAST_ZONE_RECORDS = 3
 
-_FITTED = "the fitted long-period model"
 _NEAREST_KM = 1.0
 
 
@@ -171,7 +171,7 @@ def long_period_shaking(
         sv_cms[at] *= damping_factor(damping[at])
         notes += part.notes
     if (wanted & (~fitted | (damping != DAMPING))).any():
-        notes += ("Long-period spectra are scaled for damping by an unverified factor.",)
+        notes += (sentences.DAMPING_SCALED,)
     return LongPeriodShaking(sv_cms, sigma, fitted, extrapolated, notes)
 
 
@@ -195,7 +195,7 @@ def _from_fit(
         10 ** _at_periods(periods_s, regression.log_median(magnitude, distance) + ease, period_s),
         np.interp(period_s, periods_s, np.hypot(regression.tau, regression.phi)),
         np.ones(len(lat), dtype=bool),
-        *_outside(_FITTED, checks),
+        *_outside(sentences.FITTED_MODEL, checks),
     )
 
 
@@ -217,10 +217,7 @@ def _from_relation(
     )
     extrapolated, notes = _outside(relation.TITLE, checks)
     if np.isnan(basin_m).any():
-        notes += (
-            f"Where the depth of the basin is not given, {relation.REFERENCE_BASIN_M:g} m is assumed; "
-            "at long periods a basin 2 km deep shakes about twice as hard.",
-        )
+        notes += (sentences.BASIN_ASSUMED.format(m=relation.REFERENCE_BASIN_M),)
     return LongPeriodShaking(
         10 ** _at_periods(periods_s, np.log10(np.array(sa_gal) * periods_s[:, None] / (2 * np.pi)), period_s),
         np.interp(period_s, periods_s, relation.SA_SIGMAS),

@@ -130,16 +130,17 @@ function trust(shown) {
   );
 }
 
-function notes({ summary }) {
+function notes({ summary }, picture) {
   if (!summary?.notes.length) return null;
+  const said = (state.lang === "ja" && picture?.notes_ja) || summary.notes;
   return el(
     "details.block",
     { open: Boolean(find("#headline details")?.open) },
-    el("summary", { "data-id": "notes" }, t("headline.notes", { count: summary.notes.length })),
+    el("summary", { "data-id": "notes" }, t("headline.notes", { count: said.length })),
     el(
       "ul",
-      { lang: "en" },
-      summary.notes.map((note) => el("li", {}, note)),
+      {},
+      said.map((note) => el("li", {}, note)),
     ),
   );
 }
@@ -182,7 +183,7 @@ function draw() {
     where(picture),
     counts(picture),
     trust(shown),
-    notes(shown),
+    notes(shown, picture),
   );
 }
 

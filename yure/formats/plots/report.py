@@ -16,6 +16,7 @@ from yure.formats.plots.masthead import draw_foot, draw_head, ink_on
 from yure.formats.plots.page import PALE, Cell, Heading, Page, wrapped
 from yure.formats.plots.situation_map import draw_maps
 from yure.formats.plots.style import INK, MUTED, house_style
+from yure.japanese import in_japanese
 from yure.motion.scale import CLASSES, COLOURS, class_in_japanese, reported_intensity
 from yure.results import Estimate
 
@@ -31,7 +32,7 @@ _KINDS = {"bridge": "橋梁 bridge", "road": "道路 road", "point": "地点 sit
 _TOTALLED = ("road_km", "bridges")
 _WORST_FIRST = tuple(reversed(range(len(RATINGS))))
 _ROW_MM, _INSPECTION_MM, _NOTE_MM = 5.0, 7.6, 3.2
-_MOST_NOTE_LINES = 14
+_MOST_NOTE_LINES = 28
 
 
 def report_pdf(estimate: Estimate) -> bytes:
@@ -224,15 +225,21 @@ def _note_lines(page: Page, estimate: Estimate) -> list[str]:
     notes = []
     for key, label in (
         ("rejected_stations", "棄却した観測点 Rejected stations"),
-        ("silent_in_strong_shaking", "強い揺れの中で欠測 Silent in strong shaking"),
+        (
+            "silent_in_strong_shaking",
+            "強い揺れの中で欠測（被害が最も大きい地域の可能性） Silent in strong shaking",
+        ),
     ):
         names = [station["name"] or station["id"] for station in estimate.summary[key]]
         if names:
-            notes.append(f"{label}: {', '.join(names[:12])}{' …' * (len(names) > 12)}")
+            notes.append([f"{label}: {', '.join(names[:12])}{' …' * (len(names) > 12)}"])
+    # One that has no Japanese is printed once.
+    notes += [list(dict.fromkeys((in_japanese(note), note))) for note in estimate.provenance.notes]
+    width = page.right - page.left - 5
     lines = [
         ("　" if index else "・") + line
-        for note in (*notes, *estimate.provenance.notes)
-        for index, line in enumerate(wrapped(note, 6.8, page.right - page.left - 5))
+        for versions in notes
+        for index, line in enumerate(line for text in versions for line in wrapped(text, 6.8, width))
     ]
     if len(lines) > _MOST_NOTE_LINES:
         return [*lines[: _MOST_NOTE_LINES - 1], "… 続きは summary.json に記載  The rest is in summary.json."]

@@ -178,6 +178,7 @@ export default {
   "finding.readOnly": "Entering a finding takes an operator or admin key.",
   "dialog.cancel": "Cancel",
   "dialog.close": "Close",
+  "dialog.refused": "{detail}",
   "dialog.unsent": "The server did not answer. Nothing you typed is lost; try again.",
 
   "stations.search": "Search stations",
