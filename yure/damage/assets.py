@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yure import sentences
 from yure.columns import Table
 from yure.damage.boring import Slices, slice_boring
 from yure.damage.bridges import BridgeCurves, bridge_curves
@@ -66,17 +67,13 @@ def _caveats(
     by_landform = np.count_nonzero(np.delete(sites["sections"].landform, roads.rows) != NONE)
     caveats = []
     if by_landform or (sites["cells"].landform != NONE).any():
-        but = ", save where the owner replaced them" if replaced else ""
-        caveats.append(f"Liquefaction by landform rests on unverified coefficients{but}.")
+        caveats.append(sentences.LANDFORM_PARTLY_REPLACED if replaced else sentences.LANDFORM_UNVERIFIED)
     if by_landform:
-        total = len(sites["sections"])
         caveats.append(
-            f"{by_landform:,} of {total:,} road sections have no boring and take the land's rating."
+            sentences.SECTIONS_WITHOUT_BORING.format(count=by_landform, total=len(sites["sections"]))
         )
     if bridges.basis.among("yure_default_unverified").any():
-        caveats.append(
-            "The default bridge curves are Yure's own, tied to Kobe's damage in 1995, and unverified."
-        )
+        caveats.append(sentences.DEFAULT_BRIDGE_CURVES)
     return tuple(caveats)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from yure import sentences
 from yure.columns import Table
 from yure.damage.assets import Assets
 from yure.damage.bridges import rate_bridges
@@ -42,5 +43,5 @@ def rate_damage(
         "bridges": rate_bridges(assets.bridges, shaking["bridges"]),
         "tanks": tanks,
     }
-    fl_note = f"FL follows the {assets.fl_edition} edition, with Type {motion_type} motion, {why}."
+    fl_note = sentences.FL_BASIS.format(edition=assets.fl_edition, motion=motion_type, why=why)
     return Damage(columns, (*assets.caveats, *([fl_note] if len(assets.roads.rows) else []), *tank_notes))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yure import sentences
 from yure.arrays import Floats, Ints
 from yure.columns import Coded, Table, plain
 from yure.damage import fl
@@ -84,13 +85,13 @@ def road_resistance(sections: Sites, borings: Mapping[str, Slices]) -> RoadResis
 def motion_type_of(origin: Origin | None) -> tuple[MotionType, str]:
     """The type of motion, and why. Type I never gives the higher FL, so it is the choice in doubt."""
     if origin is None:
-        return "I", "the cautious choice without a hypocentre"
+        return "I", sentences.CAUTIOUS_WITHOUT_HYPOCENTRE
     rupture = Rupture.of(origin)
     if origin.tectonics is None and (origin.depth_km is None or not rupture.sized):
-        return "I", "the cautious choice without a depth and a magnitude"
+        return "I", sentences.CAUTIOUS_WITHOUT_SIZE
     return (
         "II" if rupture.tectonics == "crustal" else "I",
-        f"as the earthquake is taken to be {rupture.tectonics}",
+        sentences.TAKEN_TO_BE.format(tectonics=rupture.tectonics),
     )
 
 

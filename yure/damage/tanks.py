@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yure import sentences
 from yure.arrays import Floats
 from yure.columns import Coded, Table
 from yure.damage.owner_tables import numbers, refuse
@@ -67,7 +68,7 @@ def rate_tanks(
         )
     else:
         unknown, no = np.full(len(sites), np.nan), np.zeros(len(sites), bool)
-        waiting = ("Tanks are not assessed until a hypocentre is known.",) if len(sites) else ()
+        waiting = (sentences.TANKS_WAITING,) if len(sites) else ()
         shaking = LongPeriodShaking(unknown, unknown, no, no, waiting)
     wave_m = wave_height_m(tanks.diameter_m, tanks.period_s, shaking.sv_cms)
     ratio = (wave_m / tanks.freeboard_m).astype(np.float32)

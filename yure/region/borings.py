@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from yure import sentences
 from yure.ground.curves import LEVELS_GAL, MEASURES, Measure, SiteCurves
 from yure.ground.fit import FIT_REVISION, INVALID_RUN, fit_site, most_average, squared_departures
 from yure.ground.nonlinearity import DEFAULT_MODEL, UNVERIFIED, Model
@@ -173,8 +174,4 @@ def _notes(outcomes: dict[str, _Outcome], wave: Wave, curves: Model) -> tuple[st
 
 def _caveats(outcomes: dict[str, _Outcome]) -> tuple[str, ...]:
     raised = sum(outcome.raised for outcome in outcomes.values())
-    caveat = (
-        f"At {raised:,} of {len(outcomes):,} borings, strong shaking is beyond the soil analysis's range, "
-        "so amplification is raised to that from Vs30."
-    )
-    return (caveat,) if raised else ()
+    return (sentences.BORINGS_RAISED.format(count=raised, total=len(outcomes)),) if raised else ()
