@@ -82,8 +82,11 @@ def fit_plot(title: str, fitted: SiteFit, file_format: str) -> bytes:
             axes.plot(x, runs.a * runs.b**-x, "--", color=MUTED, label=formula)
             axes.plot(x, runs.curve.to_surface(x) / x, color=_BLUE, label="the curve as estimates use it")
             axes.plot(runs.bedrock, runs.amplification, "o", color=INK, label="equivalent-linear runs")
+            if runs.raised.any():
+                raised = runs.bedrock[runs.raised], runs.used[runs.raised]
+                axes.plot(*raised, "^", color=_BLUE, label="raised to the Vs30 site term")
             axes.set(xlabel=f"Bedrock {name.upper()} ({_UNITS[name]})", ylabel="Amplification")
             axes.set(xlim=(0, x[-1]), ylim=(0, 1.1 * axes.get_ylim()[1]))
             axes.grid(linewidth=0.4)
-            axes.legend(frameon=False, loc="lower left")
+            axes.legend(frameon=False, loc="best")
         return figure_bytes(figure, file_format)
