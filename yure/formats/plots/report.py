@@ -86,7 +86,7 @@ def _key_figures(page: Page, summary: dict[str, Any], y: float) -> None:
             ("最大SI値 Highest SI", f"{summary['max_si_cms']:,.0f} cm/s", source),
         ]
     reporting = f"{summary['stations_reporting']} / {sum(stations.values())}"
-    missing = f"欠測 silent {stations['silent']}　棄却 rejected {stations['rejected']}"
+    missing = f"未報告 silent {stations['silent']}　除外 rejected {stations['rejected']}"
     tiles.append(("観測点 Stations reporting", reporting, missing))
     step = (page.right - page.left + 2) / len(tiles)
     for index, (label, figure, detail) in enumerate(tiles):
@@ -224,10 +224,10 @@ def _inspection(row: dict[str, Any]) -> list[Cell]:
 def _note_lines(page: Page, estimate: Estimate) -> list[str]:
     notes = []
     for key, label in (
-        ("rejected_stations", "棄却した観測点 Rejected stations"),
+        ("rejected_stations", "除外した観測点 Rejected stations"),
         (
             "silent_in_strong_shaking",
-            "強い揺れの中で欠測（被害が最も大きい地域の可能性） Silent in strong shaking",
+            "強い揺れの中で未報告（被害が最も大きい地域の可能性） Silent in strong shaking",
         ),
     ):
         names = [station["name"] or station["id"] for station in estimate.summary[key]]

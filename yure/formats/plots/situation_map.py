@@ -159,7 +159,7 @@ def _intensity_legend(page: Page, x: float, y: float, width: float) -> None:
     keys: tuple[tuple[dict[str, Any], str], ...] = (
         ({"marker": "o", "ms": 3, "mfc": "white", "mew": 0.5}, "観測点 station used"),
         ({"marker": "X", "ms": 6, "mec": "white", "mew": 0.4}, "震央 epicentre"),
-        ({"marker": "x", "ms": 3.2, "mew": 0.7}, "欠測・棄却 silent or rejected"),
+        ({"marker": "x", "ms": 3.2, "mew": 0.7}, "未報告・除外 silent or rejected"),
         ({"marker": "s", "ms": 6, "mfc": LAND_COLOURS[NOT_ASSESSED], "mew": 0}, "推定なし no estimate"),
     )
     for index, (style, label) in enumerate(keys):
