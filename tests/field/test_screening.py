@@ -163,9 +163,10 @@ def test_a_station_whose_only_row_was_refused_is_rejected_with_that_reason(regio
     assert "negative" in station(estimate(region, readings), 48)["reason"]
 
 
-@pytest.mark.parametrize(("level", "called_out"), [(1, []), (15, ["S49"])])
-def test_a_silent_station_is_called_out_only_in_strong_shaking(region, level, called_out):
-    result = estimate(region, readings_of(region.sites["stations"], np.full(48, 30 * level)))
+@pytest.mark.parametrize(("intensity", "called_out"), [(3, []), (4.4, []), (4.6, ["S49"]), (6, ["S49"])])
+def test_a_silent_station_is_called_out_from_intensity_5_lower(region, intensity, called_out):
+    rows = [Reading(f"S{number}", jma_intensity=intensity) for number in range(1, 49)]
+    result = estimate(region, Readings.of(rows))
     assert [row["id"] for row in result.summary["silent_in_strong_shaking"]] == called_out
 
 
