@@ -31,7 +31,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.gate = Gate(service)
     app.state.batcher = Batcher(service)
     app.state.downloads = Downloads()
-    app.state.feed = Feed(service.database)
+    app.state.feed = Feed(service)
     answer_with_problems(app)
     app.add_middleware(PostsTakeTurns)
     app.add_middleware(LimitBodies, max_bytes=service.settings.max_body_bytes)

@@ -5,7 +5,7 @@ import logging
 
 from fastapi.concurrency import run_in_threadpool
 
-from yure.store.database import Database
+from worker.service import Service
 from yure.store.documents import describe_event
 from yure.store.errors import UnavailableError
 from yure.store.events import changed_since, current_version
@@ -23,8 +23,8 @@ Listener = asyncio.Queue[bytes]
 
 
 class Feed:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, service: Service) -> None:
+        self._service = service
         self._listeners: set[Listener] = set()
         self._watching: asyncio.Task[None] | None = None
         #: Set at shutdown, which would otherwise wait for the streams for ever.
@@ -62,10 +62,13 @@ class Feed:
                 self.leave(listener)
 
     def _read(self, seen: int | None) -> tuple[int, bytes]:
-        with self._database.read() as connection:
+        with self._service.database.read() as connection:
             version = current_version(connection)
             changed = [] if seen is None or seen >= version else changed_since(connection, seen)
             documents = [describe_event(connection, event) for event in changed[-_MOST_AT_ONCE:]]
+        if documents:
+            # A listener may ask for the event before its writer has reached the cache: empty any older entry.
+            self._service.cache.put(documents[-1].version - 1, {each.id: b"" for each in documents})
         messages = (
             f"event: event\nid: {each.version}\ndata: {each.model_dump_json()}\n\n" for each in documents
         )

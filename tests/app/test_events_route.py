@@ -4,6 +4,7 @@ import httpx
 
 from app.server import listening
 from tests.support.service import bearer, embedded_only, mapped, post, shaking, work
+from yure.store import cache
 
 
 def station(api, name):
@@ -139,6 +140,18 @@ def test_the_stream_brings_each_map_and_catches_up_after_a_break(api):
     mapped(api, missed)
     with api.stream("GET", "/v1/stream", headers={"Last-Event-ID": seen}) as response:
         assert next(streamed(response.iter_lines()))[1]["id"] == missed
+
+
+def test_a_change_heard_on_the_stream_can_be_read_before_its_writer_reaches_the_cache(
+    service, idle_api, monkeypatch
+):
+    monkeypatch.setattr(cache, "LIFETIME_S", 600)
+    (event_id,) = post(idle_api, shaking())["events"]
+    monkeypatch.setattr(service, "announce", lambda *_: None)
+    with idle_api.stream("GET", "/v1/stream") as response:
+        work(service)
+        _, heard = next(streamed(response.iter_lines()))
+    assert heard["revision"] == idle_api.get(f"/v1/events/{event_id}").json()["revision"] == 1
 
 
 def test_a_revoked_key_hears_no_more_on_its_open_stream(service, idle_api):
