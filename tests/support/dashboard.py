@@ -1,13 +1,13 @@
 """A service and a browser page for the dashboard's tests."""
 
 from contextlib import ExitStack
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs
 
 import httpx
 from playwright.sync_api import expect
 
 from app.server import listening
-from tests.support.servers import wait_until
+from tests.support.servers import free_port, wait_until
 from tests.support.service import at, bearer, post, shaking, work
 from worker.service import Service
 from worker.settings import Settings
@@ -31,8 +31,8 @@ class Centre:
     def __init__(self, folder, region, settings):
         self.service = Service(Settings(data=folder / "data", database_url="", redis_url="", **settings))
         self.service.start_with(region)
-        self._listening = ExitStack()
-        self.url = self._listening.enter_context(listening(self.service))
+        self._listening, self._port = ExitStack(), free_port()
+        self.url = self._listening.enter_context(listening(self.service, port=self._port))
         self.api = httpx.Client(base_url=self.url, headers=bearer(self.service), timeout=60)
 
     def key(self, role):
@@ -61,7 +61,7 @@ class Centre:
         self._listening.close()
 
     def restart(self):
-        self._listening.enter_context(listening(self.service, port=urlsplit(self.url).port))
+        self._listening.enter_context(listening(self.service, port=self._port))
 
     def close(self):
         self.api.close()
@@ -105,7 +105,10 @@ class Screen:
         return {name: values[0] for name, values in parse_qs(self.page.evaluate("location.hash")[1:]).items()}
 
     def drawn(self):
+        """Waits for the map and its list. A click is lost if either arrives while the button is down."""
         expect(self("#map")).to_have_attribute("aria-busy", "false")
+        if self("#layers button").count():
+            expect(self("#panel-inspect .caveat")).to_be_attached()
         return self
 
     def look_at(self, lat, lon, zoom=13, **view):

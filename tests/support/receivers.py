@@ -9,6 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from tests.support.servers import free_port
+
 #: Answers that are not a status: say nothing until released, or send a header a byte at a time for ever.
 STALL, DRIP = "stall", "drip"
 
@@ -37,7 +39,7 @@ class Receiver:
         self.answers, self.usually = list(answers), usually
         self.requests: list[Received] = []
         self.released = threading.Event()
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server = ThreadingHTTPServer(("127.0.0.1", free_port()), _Handler)
         self._server.receiver = self
         self.url = f"http://127.0.0.1:{self._server.server_port}/hook"
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()

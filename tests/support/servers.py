@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import httpx
@@ -22,6 +22,9 @@ from yure.store.keys import create_key
 YURE = (sys.executable, "-m", "app.cli.main")
 #: The folder that holds the packages, for processes started elsewhere.
 ROOT = Path(__file__).resolve().parents[2]
+#: Below those that the system gives to connections, and to servers that ask for any port.
+_PORTS = range(20_000, 32_768)
+_reservations = ExitStack()
 
 
 def wait_until(condition, timeout_s=90, every_s=0.03):
@@ -35,8 +38,17 @@ def wait_until(condition, timeout_s=90, every_s=0.03):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """A port that stays free until it is used, and while its server is down.
+
+    Holding the UDP port of the same number keeps other test processes from choosing it.
+    """
+    for port in _PORTS:
+        with suppress(OSError), ExitStack() as trying:
+            trying.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", port))
+            socket.create_server(("127.0.0.1", port)).close()
+            _reservations.enter_context(trying.pop_all())
+            return port
+    raise OSError(f"No port is free in {_PORTS}.")
 
 
 def _postgres_programs():

@@ -14,11 +14,11 @@ from tests.support.servers import YURE, Process, free_port, wait_until
 
 #: The real command, but for a solver that says it has begun and never returns.
 _STUCK_IN_THE_SOLVE = """
-import sys, threading, worker.service
+import logging, threading, worker.service
 from app.cli.main import main
 
 def stuck(*arguments):
-    print('{"message": "stuck in the solve"}', file=sys.stderr, flush=True)
+    logging.getLogger().info("stuck in the solve")
     threading.Event().wait()
 
 assert worker.service.estimate
@@ -62,10 +62,9 @@ class Trial:
             self.webhook = subscribe(self.api, self.target)
 
     def client(self, api):
-        """With no connection kept, none can be left dead by a kill."""
-        headers = {"Authorization": f"Bearer {self.key}"}
-        limits = httpx.Limits(max_keepalive_connections=0)
-        return httpx.Client(base_url=api.url, headers=headers, timeout=60, limits=limits)
+        """With no connection kept, none can be left dead by a kill, or closed under another thread."""
+        headers = {"Authorization": f"Bearer {self.key}", "Connection": "close"}
+        return httpx.Client(base_url=api.url, headers=headers, timeout=60)
 
     def offer(self, readings, api=None):
         response = (api or self.api).post("/v1/readings", json={"readings": readings})
