@@ -13,7 +13,7 @@ from yure.shapes import Shapes
 
 
 def test_the_page_needs_no_key_and_allows_nothing_inline_or_from_elsewhere(centre):
-    page = httpx.get(centre.url)
+    page = httpx.get(centre.url, timeout=60)
     sources = {
         source for rule in page.headers["Content-Security-Policy"].split(";") for source in rule.split()[1:]
     }
@@ -35,9 +35,10 @@ def test_a_tile_server_is_allowed_for_images_alone(tile_url, source):
 
 
 def test_only_the_pages_own_files_are_served(centre):
-    assert httpx.get(f"{centre.url}/static/main.js").headers["Content-Type"].startswith("text/javascript")
+    script = httpx.get(f"{centre.url}/static/main.js", timeout=60)
+    assert script.headers["Content-Type"].startswith("text/javascript")
     for name in ("%2e%2e/site.py", "%2e%2e/index.html", "leaflet/%2e%2e/%2e%2e/apps.py", "map"):
-        assert httpx.get(f"{centre.url}/static/{name}").status_code == 404
+        assert httpx.get(f"{centre.url}/static/{name}", timeout=60).status_code == 404
 
 
 def test_a_stale_or_mangled_link_finds_no_site_and_no_error(centre):

@@ -170,7 +170,7 @@ def test_past_events_and_revisions_open_and_back_returns(centre, look):
     centre.shake(shaking(stations=STATIONS[:4]))
     centre.shake()
     centre.shake(shaking(7200, stations=STATIONS[:6]))
-    screen = look(centre)
+    screen = look(centre).drawn()
     screen.tab("Events")
     screen("#panel-events .line", "16:10:22").click()
     expect(screen(".figures b").first).to_have_text("9")

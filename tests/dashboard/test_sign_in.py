@@ -16,9 +16,14 @@ def test_a_key_leaves_the_address_and_is_sent_in_no_url(centre, look):
 
     screen.page.reload()
     expect(screen(".peak")).to_be_visible()
-    screen.press("Sign out")
+    assert screen.errors == []
+    # The form shows at once, and again after the page has reloaded itself.
+    with screen.page.expect_event("load"):
+        screen.press("Sign out")
     expect(screen("#sign-in")).to_be_visible()
     assert key not in screen.page.evaluate("JSON.stringify(localStorage)")
+    # A refresh that was under way asks its next question with no key.
+    screen.forgive("401")
 
 
 def test_the_form_says_why_a_key_will_not_do_and_takes_one_that_will(centre, look):

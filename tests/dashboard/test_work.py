@@ -11,8 +11,10 @@ from tests.support.service import shaking, work
 SCRIPT = "<script>alert(1)</script>"
 
 
-def enter_finding(screen, name, status, note=""):
-    screen(".entry", name).locator(".status").click()
+def enter_finding(screen, place, status, note=""):
+    place.locator(".status").click()
+    # The earlier findings move the form's controls as they arrive.
+    expect(screen("dialog .history h3")).to_be_visible()
     screen.page.get_by_role("radio", name=status).check()
     screen.page.get_by_label("Note").fill(note)
 
@@ -79,7 +81,7 @@ def test_an_area_narrows_the_list_to_itself(centre, look):
 def test_a_finding_reaches_other_screens_and_outlasts_a_revision_made_while_typing(centre, look):
     event_id = centre.shake(shaking(pga_gal=600))
     crew, wall = look(centre, role="operator").drawn(), look(centre, role="reader").drawn()
-    enter_finding(crew, "旧橋", "Closed", "橋台に段差 15 cm")
+    enter_finding(crew, crew(".entry", "旧橋"), "Closed", "橋台に段差 15 cm")
     crew.page.get_by_label("Crew or person").fill("第2班")
     centre.shake(shaking(pga_gal=650))
     expect(crew(".revision")).to_contain_text("Revision 2")
@@ -98,8 +100,7 @@ def test_a_finding_reaches_other_screens_and_outlasts_a_revision_made_while_typi
 def test_one_section_of_a_stretch_can_be_closed_from_its_card(centre, look):
     event_id = centre.shake(shaking(pga_gal=700))
     screen = look(centre, "site=sections:国道1号-0060").drawn()
-    screen("#site .status").click()
-    screen.page.get_by_role("radio", name="Closed").check()
+    enter_finding(screen, screen("#site"), "Closed")
     screen.press("Save finding")
     expect(screen(".entry[aria-current] .status")).to_have_text("Closed")
     (finding,) = centre.get(f"events/{event_id}/findings")["findings"]
@@ -109,7 +110,7 @@ def test_one_section_of_a_stretch_can_be_closed_from_its_card(centre, look):
 def test_a_finding_that_cannot_be_sent_stays_in_its_form(centre, look):
     centre.shake(shaking(pga_gal=700))
     screen = look(centre).drawn()
-    enter_finding(screen, "旧橋", "Restricted", "One lane")
+    enter_finding(screen, screen(".entry", "旧橋"), "Restricted", "One lane")
     centre.stop()
     screen.press("Save finding")
     expect(screen("dialog .error")).to_contain_text("did not answer")
@@ -124,9 +125,10 @@ def test_markup_in_a_name_or_a_note_is_only_text(centre, look):
     centre.shake(shaking(pga_gal=700))
     screen = look(centre).drawn()
     note = "<img src=x onerror=alert(2)>"
-    enter_finding(screen, SCRIPT, "Passable", note)
+    enter_finding(screen, screen(".entry", SCRIPT), "Passable", note)
     expect(screen("dialog h2")).to_have_text(SCRIPT)
     screen.press("Save finding")
+    expect(screen(".entry", SCRIPT).locator(".status")).to_have_text("Passable")
     screen(".entry", SCRIPT).locator(".open").click()
     expect(screen("#site h2")).to_have_text(SCRIPT)
     expect(screen("#site q")).to_have_text(note)
