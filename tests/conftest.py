@@ -1,6 +1,8 @@
 """Fixtures that every test may use."""
 
 import os
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import hypothesis
@@ -57,6 +59,14 @@ def small_region_file(small_region, tmp_path_factory):
     path = tmp_path_factory.mktemp("regions") / "small.yure"
     small_region.save(path)
     return path
+
+
+def pytest_collection_finish(session):
+    """Hypothesis draws on the constants of the modules loaded so far, which must not hang on test order."""
+    if any(hypothesis.is_hypothesis_test(item.function) for item in session.items):
+        for package in ("app", "worker", "yure"):
+            for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
+                import_module(module.name)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -36,7 +36,7 @@ def test_a_key_limited_to_stations_speaks_for_no_other(service, idle_api):
 
 @configured(public_reads=True)
 def test_public_reads_open_reading_and_nothing_else(idle_api):
-    with httpx.Client(base_url=idle_api.base_url) as stranger:
+    with httpx.Client(base_url=idle_api.base_url, timeout=60) as stranger:
         assert stranger.get("/v1/events").status_code == 200
         assert stranger.post("/v1/readings", json={"readings": []}).status_code == 401
         assert stranger.get("/v1/audit").status_code == 401
@@ -54,8 +54,8 @@ def test_a_caller_past_its_allowance_is_told_to_wait_and_others_are_not(service,
 
 @embedded_only
 def test_the_manual_needs_no_key_and_its_examples_are_accepted(idle_api):
-    assert "cdn" not in httpx.get(idle_api.base_url.join("/docs")).raise_for_status().text
-    paths = httpx.get(idle_api.base_url.join("/openapi.json")).json()["paths"]
+    assert "cdn" not in httpx.get(idle_api.base_url.join("/docs"), timeout=60).raise_for_status().text
+    paths = httpx.get(idle_api.base_url.join("/openapi.json"), timeout=60).json()["paths"]
     for form in paths["/v1/readings"]["post"]["requestBody"]["content"].values():
         example = {"content" if isinstance(form["example"], str) else "json": form["example"]}
         (refusal,) = idle_api.post("/v1/readings", **example).json()["refused"]

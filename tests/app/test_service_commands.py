@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from app.cli import keys, migrate, replay, worker
 from app.server import running
 from tests.support.servers import Deployment
-from tests.support.service import at, bearer, embedded_only
+from tests.support.service import at, bearer, embedded_only, mapped
 from worker.settings import Settings
 from yure.errors import YureError
 from yure.store.events import list_events
@@ -38,7 +38,7 @@ def test_tohoku_replayed_on_the_real_region_gives_a_sane_value_at_every_site(
         assert (replayed.returncode, replayed.stderr) == (0, "")
         assert "457 more at points" in replayed.stdout
         with api.client(key) as client:
-            events = client.get("/v1/events").json()["events"]
+            events = [mapped(client, event["id"]) for event in client.get("/v1/events").json()["events"]]
             assert [(event["kind"], event["stations_reporting"]) for event in events] == [
                 ("replay", 97),
                 ("replay", 59),

@@ -5,15 +5,14 @@ from yure.store.cache import RedisCache
 
 
 def test_an_older_document_never_replaces_a_newer(service):
-    service.cache.put(1002, {"e": b"newer"})
-
-    def put_older_and_read():
+    def put_both_and_read():
+        service.cache.put(1002, {"e": b"newer"})
         service.cache.put(1001, {"e": b"older", "other": b"first"})
         found = service.cache.get("e"), service.cache.get("other")
         # A busy machine can turn a read into a miss.
         return all(found) and found
 
-    assert wait_until(put_older_and_read) == (b"newer", b"first")
+    assert wait_until(put_both_and_read) == (b"newer", b"first")
 
 
 def test_a_redis_that_goes_is_a_miss_and_one_that_returns_is_used_again():
