@@ -86,6 +86,7 @@ def test_a_sentence_has_the_same_fields_in_japanese_and_is_mistaken_for_no_other
 def test_the_code_that_makes_notes_and_reasons_has_no_sentence_of_its_own():
     root = Path(yure.__file__).parent
     others = ("estimate", "results", "source/rupture", "source/limits", "source/long_period")
+    others += ("damage/assets", "damage/rate", "damage/roads", "damage/tanks")
     paths = [*root.glob("field/*.py"), *(root / f"{name}.py" for name in others)]
     found = [
         text for path in paths for text in written_sentences(ast.parse(path.read_text(encoding="utf-8")))
