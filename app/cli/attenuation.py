@@ -9,7 +9,7 @@ import typer
 
 from app.cli.analysis import AsJson, Plot, Result, picture_format, show
 from app.cli.options import RegionFile
-from app.cli.source_options import place, takes_origin
+from app.cli.source_options import OriginIn, place, takes_origin
 from yure.columns import records
 from yure.errors import InputError
 from yure.formats.peak_history import read_peaks
@@ -18,7 +18,6 @@ from yure.region.region import Region
 from yure.source.limits import Limit
 from yure.source.nakamura_tomita import PUBLISHED
 from yure.source.observations import Observations
-from yure.source.origin import Origin
 from yure.source.relations import RELATIONS, Relation, of_coefficients
 from yure.source.rupture import Rupture
 from yure.source.two_stage import fit_two_stage
@@ -37,7 +36,7 @@ _DISTANCE = Limit("--distance", 0, 3000, "km")
 @command.command()
 @takes_origin
 def predict(
-    origin: Origin,
+    origin_in: OriginIn,
     at: Annotated[list[str] | None, typer.Option(metavar="LAT,LON", help="A site; repeat for more.")] = None,
     distance: Annotated[
         list[float] | None,
@@ -46,6 +45,7 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Each relation's median, on its own ground."""
+    origin = origin_in(None)
     rupture, places = Rupture.of(origin), list(map(place, at or ()))
     for km in distance or (() if at else _DISTANCES_KM):
         _DISTANCE.require(km)

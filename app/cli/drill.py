@@ -5,13 +5,12 @@ from typing import Annotated
 import typer
 
 from app.cli.options import LOCAL_URL, IngestKey, RegionFile, ServiceUrl
-from app.cli.source_options import takes_origin
+from app.cli.source_options import OriginIn, takes_origin
 from app.client import Client
 from app.drill import play
 from yure.region.region import Region
 from yure.source import si_midorikawa
 from yure.source.limits import warn_of
-from yure.source.origin import Origin
 from yure.source.rupture import Rupture
 
 command = typer.Typer()
@@ -20,7 +19,7 @@ command = typer.Typer()
 @command.command()
 @takes_origin
 def drill(
-    origin: Origin,
+    origin_in: OriginIn,
     region: RegionFile,
     key: IngestKey,
     url: ServiceUrl = LOCAL_URL,
@@ -29,7 +28,8 @@ def drill(
     hypocentre_after: Annotated[float, typer.Option(help="Seconds until the hypocentre is known.")] = 10.0,
 ) -> None:
     """Play a simulated earthquake into a running service. Only subscribers to drills are alerted."""
-    stations = Region.load(region).sites["stations"]
+    loaded = Region.load(region)
+    origin, stations = origin_in(loaded), loaded.sites["stations"]
     warn_of(si_midorikawa.range_notes(Rupture.of(origin), stations.lat, stations.lon))
     typer.echo(f"DRILL 訓練: {origin.name or origin.id}")
     with Client(url, key) as client:

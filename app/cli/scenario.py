@@ -8,11 +8,10 @@ import typer
 
 from app.cli.options import RegionFile
 from app.cli.output import Exports, write_estimate
-from app.cli.source_options import takes_origin
+from app.cli.source_options import OriginIn, takes_origin
 from yure.estimate import estimate
 from yure.formats.event_json import origin_json
 from yure.region.region import Region
-from yure.source.origin import Origin
 
 command = typer.Typer()
 
@@ -20,13 +19,15 @@ command = typer.Typer()
 @command.command()
 @takes_origin
 def scenario(
-    origin: Origin,
+    origin_in: OriginIn,
     region: RegionFile,
     out: Annotated[Path, typer.Option(help="The folder to write the summary, the layers and event.json to.")],
     export: Exports = None,
 ) -> None:
     """Map and rate an imagined earthquake, from a place, depth and magnitude, or from a fault."""
-    write_estimate(estimate(Region.load(region), None, origin).stamped(kind="scenario"), out, export)
+    loaded = Region.load(region)
+    origin = origin_in(loaded)
+    write_estimate(estimate(loaded, None, origin).stamped(kind="scenario"), out, export)
     # Marked as a drill, so that it cannot start a real event if it is ever posted to the service.
     document = origin_json(origin) | {"drill": True}
     (out / "event.json").write_bytes(orjson.dumps(document, option=orjson.OPT_INDENT_2) + b"\n")

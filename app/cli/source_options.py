@@ -18,6 +18,9 @@ from yure.source.relations import sized_rupture
 from yure.source.rupture import Scale
 from yure.source.scenario import require_place, scenario_origin, with_fault
 
+#: The earthquake that the options describe. A time with no offset is read in the region's zone, if given one.
+OriginIn = Callable[[Region | None], Origin]
+
 
 def numbers(text: str, option: str, count: int | None = None) -> list[float]:
     """An option's comma-separated numbers."""
@@ -41,7 +44,7 @@ def _option(text: str, **more: Any) -> Any:
 
 
 def _origin(
-    region: Path | None,
+    region: Region | None,
     lat: Annotated[float | None, _option("Of the hypocentre.")] = None,
     lon: Annotated[float | None, _option("Of the hypocentre.")] = None,
     depth: Annotated[float | None, _option("In km.")] = None,
@@ -73,23 +76,20 @@ def _origin(
         )
     if any(given is not None for given in (lat, lon, depth, magnitude)):
         raise InputError("Give either --event, or --lat, --lon, --depth and --magnitude.")
-    origin = read_origin(event, Region.load(region).settings.timezone if region else None)
+    origin = read_origin(event, region.settings.timezone if region else None)
     sized_rupture(origin)
     origin = replace(origin, name=name or origin.name, tectonics=tectonics or origin.tectonics)
     return with_fault(origin, plane) if plane else origin
 
 
 def takes_origin(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command these options, and hands it their Origin as its first argument.
-
-    If the command has a `region`, its zone is that of a time with no offset.
-    """
+    """Gives a command these options, and hands it their `OriginIn` as its first argument."""
     _, *shared = inspect.signature(_origin).parameters.values()
     own = list(inspect.signature(command).parameters.values())[1:]
 
     @functools.wraps(command)
     def with_options(**given: Any) -> None:
-        command(_origin(given.get("region"), **{each.name: given.pop(each.name) for each in shared}), **given)
+        command(functools.partial(_origin, **{each.name: given.pop(each.name) for each in shared}), **given)
 
     signature = inspect.Signature([*own, *shared])
     vars(with_options)["__signature__"] = signature

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from app.cli.analysis import AsJson, Plot, picture_format, show
-from app.cli.source_options import numbers, place, takes_origin
+from app.cli.source_options import OriginIn, numbers, place, takes_origin
 from yure.columns import Table, records
 from yure.errors import InputError
 from yure.field.site_search import site_place
@@ -22,7 +22,6 @@ from yure.region.region import Region
 from yure.source import empr_fit
 from yure.source.empr import FREQUENCIES_HZ, TABLE_1
 from yure.source.limits import warn_of
-from yure.source.origin import Origin
 from yure.source.vertical import vertical_motion
 
 command = typer.Typer(help="Synthesise and analyse vertical bedrock motion.", no_args_is_help=True)
@@ -40,7 +39,7 @@ Out = Annotated[Path | None, typer.Option(help="Write this CSV.")]
 @command.command()
 @takes_origin
 def synth(
-    origin: Origin,
+    origin_in: OriginIn,
     at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="The site.")] = None,
     region: Annotated[Path | None, typer.Option(help="The region that --site is in.")] = None,
     site: Annotated[str | None, typer.Option(help="A site's id, in place of --at.")] = None,
@@ -54,10 +53,12 @@ def synth(
     as_json: AsJson = False,
 ) -> None:
     """A time history of vertical motion on one site's bedrock, with its peaks."""
+    loaded = Region.load(region) if region else None
+    origin = origin_in(loaded)
     if at and not site:
         lat, lon = place(at)
-    elif site and region and not at:
-        lat, lon = site_place(Region.load(region).sites, site, layer)
+    elif site and loaded and not at:
+        lat, lon = site_place(loaded.sites, site, layer)
     else:
         raise InputError("Give the site as --at LAT,LON, or as --region and --site.")
     motion = vertical_motion(
