@@ -73,8 +73,8 @@ def _time_fault(time: datetime | None, now: datetime) -> str | None:
     return None
 
 
-def _station_fault(station: str, service: Service, change: Change, key: Key) -> str | None:
-    known = service.regions.stations(change.live_region)
+def _fault(sent: Reading | Heartbeat, service: Service, change: Change, key: Key) -> str | None:
+    station, known = sent.station, service.regions.stations(change.live_region)
     if station not in known:
         if station in service.regions.points(change.live_region):
             return AT_A_POINT
@@ -83,7 +83,7 @@ def _station_fault(station: str, service: Service, change: Change, key: Key) -> 
         return "unknown station: it is not in the region."
     if key.stations is not None and station not in key.stations:
         return "this key may not speak for that station."
-    return None
+    return _time_fault(sent.time, change.now)
 
 
 def take_readings(service: Service, batches: Sequence[Batch]) -> list[Receipt]:
@@ -113,8 +113,7 @@ def take_readings(service: Service, batches: Sequence[Batch]) -> list[Receipt]:
 def _sift(batch: Batch, receipt: Receipt, service: Service, change: Change) -> list[tuple[str, Reading]]:
     good = []
     for row, reading in batch.rows:
-        fault = _station_fault(reading.station, service, change, batch.key)
-        if fault := fault or _time_fault(reading.time, change.now):
+        if fault := _fault(reading, service, change, batch.key):
             receipt.refused.append(Refusal(row, reading.station, fault))
         else:
             good.append((reading_id(batch.kind, reading), reading))
@@ -145,8 +144,7 @@ def take_heartbeats(service: Service, beats: Sequence[tuple[int, Heartbeat]], ke
     good, refused = [], []
     with service.changing() as change:
         for row, beat in beats:
-            fault = _station_fault(beat.station, service, change, key)
-            if fault := fault or _time_fault(beat.time, change.now):
+            if fault := _fault(beat, service, change, key):
                 refused.append(Refusal(row, beat.station, fault))
             else:
                 # A clock that runs ahead must not vouch for a time that has not come.
