@@ -37,8 +37,9 @@ def sites_picture(estimate: Estimate) -> bytes:
     codes = {layer: class_codes(estimate.values[layer]) for layer in MARKED_LAYERS}
     codes["points"]["rating"][~_to_be_rated(estimate, "points")] = NOTHING
     stations, areas = estimate.layer("stations"), estimate.layer("areas")
-    sent = (plain(stations[f"observed_{name}"]) for name in ("pga_gal", "si_cms", "intensity"))
-    intensity = np.maximum(intensity_of_readings(*sent), 0)
+    pga, si, sent = (plain(stations[f"observed_{name}"]) for name in ("pga_gal", "si_cms", "intensity"))
+    intensity = intensity_of_readings(pga, si, sent)
+    intensity[np.isnan(sent) & (intensity < 0)] = 0
     reasons = Coded.of(stations["reason"].tolist())
     added: Table = {
         "intensity": intensity,
