@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support.ground import burst_gal
+from tests.support.ground import MUD, MUD_VS30_MS, burst_gal
 from yure.damage.boring import slice_boring
 from yure.formats.profiles import read_profile
 from yure.formats.records import read_wave
@@ -17,12 +17,6 @@ from yure.motion.synthetic import synthetic_bedrock_motion
 LEVELS = np.array(LEVELS_GAL)
 WAVE = synthetic_bedrock_motion()
 SOIL = SoilColumn.of(Profile.of([Layer(6, "sand", 12), Layer(14, "clay", 6), Layer(None, "gravel", 50)], 2.0))
-MUD = SoilColumn.of(
-    Profile.of(
-        [Layer(5, "sand", vs_ms=125), Layer(15, "clay", vs_ms=50), Layer(None, "gravel", vs_ms=300)], 1.0
-    )
-)
-MUD_VS30_MS = np.array([30 / (5 / 125 + 10 / 50 + 15 / 300)])
 
 
 def test_a_and_b_are_recovered_and_the_misfit_is_what_remains():
@@ -53,10 +47,11 @@ def test_bare_bedrock_amplifies_as_the_vs30_term_does(measure):
 
 @pytest.mark.parametrize("measure", ["pga", "si"])
 def test_mud_that_cuts_the_surface_off_amplifies_as_its_vs30_does(measure):
-    runs, term = fit_site(MUD, WAVE).measures[measure], amplification(measure, MUD_VS30_MS, LEVELS)
+    mud, term = SoilColumn.of(MUD), amplification(measure, np.array([MUD_VS30_MS]), LEVELS)
+    runs = fit_site(mud, WAVE).measures[measure]
     assert runs.amplification[-1] < 0.6 * term[-1]
     assert runs.used[-1] == pytest.approx(term[-1])
-    own = fit_site(MUD, WAVE, own_bedrock=True).measures[measure]
+    own = fit_site(mud, WAVE, own_bedrock=True).measures[measure]
     assert own.used[-1] == pytest.approx((term / amplification(measure, np.array([300.0]), LEVELS))[-1])
 
 

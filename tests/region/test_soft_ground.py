@@ -8,15 +8,12 @@ from typer.testing import CliRunner
 
 import yure
 from app.cli.site import command
+from tests.support.ground import MUD, MUD_VS30_MS
 from tests.support.regions import places, small_inventory
 from yure.ground.profile import Layer, Profile
 from yure.readings import Reading, Readings
 from yure.region.build import build_region
 
-MUD = Profile.of(
-    [Layer(5, "sand", vs_ms=125), Layer(15, "clay", vs_ms=50), Layer(None, "gravel", vs_ms=300)], 1.0
-)
-MUD_VS30_MS = 30 / (5 / 125 + 10 / 50 + 15 / 300)
 FIRM = Profile.of([Layer(3, "gravel", vs_ms=280), Layer(None, "rock", vs_ms=500)], 1.0)
 
 

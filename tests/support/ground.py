@@ -2,6 +2,12 @@
 
 import numpy as np
 
+from yure.ground.profile import Layer, Profile
+
+MUD = Profile.of(
+    [Layer(5, "sand", vs_ms=125), Layer(15, "clay", vs_ms=50), Layer(None, "gravel", vs_ms=300)], 1.0
+)
+MUD_VS30_MS = 30 / (5 / 125 + 10 / 50 + 15 / 300)
 PROFILE_CSV = """\
 bottom_m,soil,n_value,vs,density,fines_pct,water_table_m
 2.5,sand,6,,1.8,12,1.5
